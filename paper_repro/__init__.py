@@ -1,0 +1,55 @@
+"""Short recursions for Caputo fractional differential equations.
+
+The names in ``__all__`` are the public interface; every submodule but `reference` is internal.
+They load on first use, so that a workflow job pays only for the libraries that it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from paper_repro import reference
+    from paper_repro.methods.bdf import fbdf_weights
+    from paper_repro.methods.compressed import Compressed
+    from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
+    from paper_repro.methods.optimal_tau import tau_star
+    from paper_repro.methods.series import FullHistory, ShortMemory
+    from paper_repro.solver.driver import solve_fde
+    from paper_repro.solver.result import SolverError
+
+__all__ = [
+    "Compressed",
+    "FullHistory",
+    "GaussJacobi",
+    "ShortMemory",
+    "SolverError",
+    "fbdf_weights",
+    "reference",
+    "solve_fde",
+    "tau_hat",
+    "tau_star",
+]
+
+_MODULES = {
+    "Compressed": "methods.compressed",
+    "FullHistory": "methods.series",
+    "GaussJacobi": "methods.gauss_jacobi",
+    "ShortMemory": "methods.series",
+    "SolverError": "solver.result",
+    "fbdf_weights": "methods.bdf",
+    "solve_fde": "solver.driver",
+    "tau_hat": "methods.gauss_jacobi",
+    "tau_star": "methods.optimal_tau",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "reference":
+        return import_module(f"{__name__}.reference")
+    if name in _MODULES:
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

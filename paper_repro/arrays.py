@@ -1,0 +1,11 @@
+"""Type names shared by the whole package."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+"""An array of float64 or complex128, unless its use says otherwise."""
+
+Data = dict[str, Array]
+"""The arrays of one npz file, by name."""

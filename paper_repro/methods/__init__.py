@@ -1,0 +1,1 @@
+"""Coefficients, quadrature rules and rational approximations; no time stepping."""

@@ -1,0 +1,43 @@
+"""Gauss rules from three-term recurrences."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from paper_repro.arrays import Array
+
+
+def _golub_welsch(diagonal: Array, off_diagonal: Array) -> tuple[Array, Array]:
+    """Return the ascending nodes of a Jacobi matrix, and weights that sum to 1."""
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(off_diagonal, -1))
+    return nodes, vectors[0] ** 2
+
+
+@lru_cache(maxsize=64)
+def jacobi_rule(alpha: float, k: int) -> tuple[Array, Array]:
+    """Return the k-point rule for (1 - t)^(alpha - 1) (1 + t)^(-alpha), scaled to mass 1.
+
+    The mass itself is pi / sin(alpha pi). The exponents sum to -1, where the general recurrence
+    is 0 / 0 in its first term; these are its limits. `scipy.special.roots_jacobi` warns there,
+    and its weights lose digits as alpha nears 0 or 1.
+    """
+    n = np.arange(float(k))
+    diagonal = (2 * alpha - 1) / (4 * n**2 - 1)
+    n = n[1:]
+    squares = (n - 1 + alpha) * (n - alpha) / (2 * n - 1) ** 2
+    squares[:1] *= 2
+    return _golub_welsch(diagonal, np.sqrt(squares))
+
+
+def condensed_rule(nodes: Array, weights: Array, k: int) -> tuple[Array, Array]:
+    """Return the k-point Gauss rule of a discrete positive measure, by the Lanczos process."""
+    mass = weights.sum()
+    basis = np.sqrt(weights / mass)[None, :]
+    for _ in range(k - 1):
+        vector = nodes * basis[-1]
+        for _ in range(2):  # one pass leaves the vectors short of orthogonal
+            vector -= basis.T @ (basis @ vector)
+        basis = np.vstack([basis, vector / np.linalg.norm(vector)])
+    jacobi = (basis * nodes) @ basis.T
+    points, shares = _golub_welsch(np.diag(jacobi), np.diag(jacobi, -1))
+    return points, mass * shares

@@ -1,0 +1,87 @@
+"""The m-step method defined by a rational approximation of z^(alpha - 1)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from paper_repro.arrays import Array
+from paper_repro.methods import checks
+from paper_repro.methods.bdf import bdf_coefficients, bdf_power, bdf_symbol
+from paper_repro.methods.poles import PoleRecursion
+
+
+@dataclass(frozen=True, eq=False)
+class RationalMethod:
+    """The method with generating function R_m = z sum_j gamma_j / (eta_j + z), z = a(zeta).
+
+    Attributes
+    ----------
+    alpha : float
+        Order of the derivative.
+    order : int
+        Order p of the underlying BDF.
+    gamma, eta : ndarray, shape (k,)
+        Weights and poles of equation (rapp), the largest pole first.
+    """
+
+    alpha: float
+    order: int
+    gamma: Array
+    eta: Array
+
+    @cached_property
+    def _recursion(self) -> PoleRecursion:
+        return PoleRecursion(self.eta, self.order)
+
+    def weights(self, n: int) -> Array:
+        """Return the Taylor coefficients 0 .. n of R_m, which stand in for the FBDF weights."""
+        return np.diff(summed_weights(self, checks.last_index(n)), prepend=0.0)
+
+    def coefficients(self) -> tuple[Array, Array]:
+        """Return alpha_0 .. alpha_m and beta_0 .. beta_m of equation (ks), with beta_0 = 1.
+
+        They are for inspection. Rounding them to float64 moves the clustered roots, and for
+        large k the recursion that they define is unstable; `solve_fde` never uses them.
+        """
+        z = Polynomial(bdf_coefficients(self.order))
+        numerator, denominator = Polynomial([0.0]), Polynomial([1.0])
+        for gamma, eta in zip(self.gamma, self.eta, strict=True):
+            scale = eta + z.coef[0]
+            factor = (z + eta) / scale
+            numerator = numerator * factor + denominator * (gamma / scale)
+            denominator = denominator * factor
+        size = len(self.eta) * self.order + 1
+        p_m, q_m = (np.pad(c, (0, size - len(c))) for c in ((z * numerator).coef, denominator.coef))
+        return p_m, q_m / q_m[0]
+
+    def generating_function(self, zeta: ArrayLike) -> Array:
+        """Return R_m(zeta), equation (gff). On the unit circle it is the stability boundary."""
+        z = bdf_symbol(zeta, self.order)
+        return z * r_tilde(self, z)
+
+
+def r_tilde(method: RationalMethod, z: Array) -> Array:
+    """Return the approximation of z^(alpha - 1) in equation (rapp)."""
+    return np.asarray((1 / (z[..., None] + method.eta)) @ method.gamma)
+
+
+def summed_weights(method: RationalMethod, n: int) -> Array:
+    """Return the Taylor coefficients 0 .. n of R_m / (1 - zeta)."""
+    recursion = method._recursion
+    return recursion.series(np.outer(method.gamma, recursion.rate), n)
+
+
+def matrix_error(method: RationalMethod, n_steps: int, exact: Array | None = None) -> float:
+    """Return E = ||A_p^(alpha - 1) - R_k(A_p)|| in the infinity norm (section 3.1).
+
+    Both matrices are lower triangular Toeplitz, so this is the 1-norm of the first column.
+    `exact` is that column of A_p^(alpha - 1), for callers that already have it.
+    """
+    if exact is None:
+        exact = bdf_power(method.alpha - 1, n_steps, method.order)
+    recursion = method._recursion
+    column = recursion.series(np.outer(method.gamma, recursion.value), n_steps)
+    return float(np.abs(exact - column).sum())

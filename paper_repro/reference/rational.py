@@ -1,0 +1,73 @@
+"""The Gauss-Jacobi method exactly as the paper prints it, at the current mpmath precision.
+
+The expanded polynomials are as ill-conditioned here as in float64. Callers choose the precision
+with `enough_digits`.
+"""
+
+import math
+from collections.abc import Sequence
+
+from mpmath import mp
+
+from paper_repro.reference.arguments import Number
+from paper_repro.reference.weights import bdf_coefficients
+
+
+def enough_digits(k: int, tau: float, order: int = 1) -> int:
+    """Return a precision at which the method's error survives the expansion in powers of zeta.
+
+    The error can be as small as 4^(-2k) times a power of tau, and each of the k factors
+    eta_j + a(zeta) cancels to about tau near zeta = 1.
+    """
+    return 40 + math.ceil(k * (2 + order / 2 + abs(math.log10(tau))))
+
+
+def jacobi_rule(alpha: Number, k: int) -> tuple[list[Number], list[Number]]:
+    """Return the ascending nodes and the weights for (1 - t)^(alpha - 1) (1 + t)^(-alpha)."""
+    alpha = mp.convert(alpha)
+    nodes, weights = mp.gauss_quadrature(k, "jacobi", alpha - 1, -alpha)
+    return list(nodes), list(weights)
+
+
+def partial_fractions(alpha: Number, k: int, tau: Number) -> tuple[list[Number], list[Number]]:
+    """Return gamma and eta of equation (rapp), from (nint)."""
+    alpha, tau = mp.convert(alpha), mp.convert(tau)
+    nodes, weights = jacobi_rule(alpha, k)
+    factor = 2 * mp.sinpi(alpha) * tau**alpha / mp.pi
+    gamma = [factor * w / (1 + t) for t, w in zip(nodes, weights, strict=True)]
+    return gamma, [tau * (1 - t) / (1 + t) for t in nodes]
+
+
+def r_tilde(gamma: Sequence[Number], eta: Sequence[Number], z: Number) -> Number:
+    """Return the approximation of z^(alpha - 1) in equation (rapp)."""
+    return mp.fsum(g / (e + z) for g, e in zip(gamma, eta, strict=True))
+
+
+def _product(f: Sequence[Number], g: Sequence[Number]) -> list[Number]:
+    return [
+        mp.fdot((f[m - j], g[j]) for j in range(len(g)) if 0 <= m - j < len(f))
+        for m in range(len(f) + len(g) - 1)
+    ]
+
+
+def coefficients(
+    alpha: Number, k: int, tau: Number, order: int = 1
+) -> tuple[list[Number], list[Number]]:
+    """Return alpha_j and beta_j of equation (ks), from (pm) and (qm), with beta_0 = 1."""
+    a = bdf_coefficients(order)
+    p_m, q_m = [mp.zero], [mp.one]
+    for gamma, eta in zip(*partial_fractions(alpha, k, tau), strict=True):
+        factor = [a[0] + eta, *a[1:]]
+        pairs = zip(_product(p_m, factor), _product(q_m, a), strict=True)
+        p_m, q_m = [old + gamma * new for old, new in pairs], _product(q_m, factor)
+    return [c / q_m[0] for c in p_m], [c / q_m[0] for c in q_m]
+
+
+def rational_weights(alpha: Number, k: int, tau: Number, n: int, order: int = 1) -> list[Number]:
+    """Return the Taylor coefficients 0 .. n of R_m, by long division of p_m by q_m."""
+    p_m, q_m = coefficients(alpha, k, tau, order)
+    m, lagged = len(q_m) - 1, q_m[:0:-1]
+    series = [mp.zero] * m
+    for j in range(n + 1):
+        series.append((p_m[j] if j <= m else 0) - mp.fdot(lagged, series[-m:]))
+    return series[m:]
