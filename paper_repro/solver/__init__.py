@@ -1,0 +1,1 @@
+"""`solve_fde` and its parts."""

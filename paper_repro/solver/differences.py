@@ -1,0 +1,78 @@
+"""Jacobians by forward differences."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from paper_repro.arrays import Array
+from paper_repro.solver.linear import Matrix
+
+_RELATIVE_STEP = 2.0**-26
+_SMALLEST_SCALE = 1e-280
+
+
+class FiniteDifferences:
+    """Differentiates a function, shifting together the columns that share no row.
+
+    Attributes
+    ----------
+    groups : list of ndarray
+        The columns that each call of the function serves.
+    """
+
+    def __init__(self, size: int, pattern: Matrix | None) -> None:
+        self._pattern = None if pattern is None else sparse.csc_array(pattern != 0)
+        colours = np.arange(size) if self._pattern is None else _colours(self._pattern)
+        order = np.argsort(colours, kind="stable")
+        self.groups = np.split(order, np.cumsum(np.bincount(colours))[:-1])
+        self._colours = colours
+
+    def __call__(self, fun: Callable[[Array], Array], y: Array, c: Array) -> Matrix:
+        """Return the Jacobian of `fun` at y, with steps relative to each component's size."""
+        f = fun(y).copy()
+        scale = np.where(y != 0, np.abs(y), np.abs(c * f))
+        known = scale[scale > 0] if scale.any() else np.ones(1)
+        scale = np.maximum(np.where(scale > 0, scale, known.min()), _SMALLEST_SCALE)
+        largest = known.max()
+
+        changes = np.empty((len(self.groups), len(y)), f.dtype)
+        stale = np.ones(len(y), bool)
+        while True:
+            shifted = y + _RELATIVE_STEP * scale * np.where(y.real < 0, -1, 1)
+            for colour in np.unique(self._colours[stale]):
+                state, columns = y.copy(), self.groups[colour]
+                state[columns] = shifted[columns]
+                changes[colour] = fun(state) - f
+            jacobian = self._assembled(changes, (shifted - y).real)
+            # An empty column may be a step that was lost in rounding against the large
+            # components. Lengthen it until it shows or is as long as theirs.
+            stale = (abs(jacobian).sum(axis=0) == 0) & (scale < 1e-2 * largest)
+            if not stale.any():
+                return jacobian
+            scale[stale] = np.clip(1e6 * scale[stale], 1e-24 * largest, largest)
+
+    def _assembled(self, changes: Array, steps: Array) -> Matrix:
+        pattern = self._pattern
+        if pattern is None:
+            return changes.T / steps
+        columns = np.repeat(np.arange(len(steps)), np.diff(pattern.indptr))
+        values = changes[self._colours[columns], pattern.indices] / steps[columns]
+        return sparse.csc_array((values, pattern.indices, pattern.indptr), pattern.shape).tocsr()
+
+
+def _colours(pattern: Matrix) -> Array:
+    """Give each column the lowest colour that no earlier column sharing a row has."""
+    indices, starts = pattern.indices.tolist(), pattern.indptr.tolist()
+    taken_in_row = [0] * pattern.shape[0]  # sets of colours, as bits
+    colours = []
+    for column in range(pattern.shape[1]):
+        rows = indices[starts[column] : starts[column + 1]]
+        taken = 0
+        for row in rows:
+            taken |= taken_in_row[row]
+        free = ~taken & (taken + 1)
+        for row in rows:
+            taken_in_row[row] |= free
+        colours.append(free.bit_length() - 1)
+    return np.array(colours)

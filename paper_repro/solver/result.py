@@ -1,0 +1,58 @@
+"""What a solve returns or raises."""
+
+from dataclasses import dataclass
+
+from paper_repro.arrays import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution:
+    """The result of `solve_fde`.
+
+    Attributes
+    ----------
+    t : ndarray, shape (n_times,)
+    y : ndarray, shape (len(y0), n_times)
+    nfev, njev, nlu : int
+        Calls of `fun` (finite differences included), Jacobians formed, and LU factorisations.
+    n_poles : int
+        Poles that held the past of one component, the largest count if there are several
+        alphas. It is 0 for `FullHistory` and `ShortMemory`.
+    starting_terms : int
+        Terms of the starting correction that were used, again the largest count.
+    """
+
+    t: Array
+    y: Array
+    nfev: int
+    njev: int
+    nlu: int
+    n_poles: int
+    starting_terms: int
+
+    def __repr__(self) -> str:
+        span = f" from {self.t[0]:g} to {self.t[-1]:g}" if len(self.t) else ""
+        return (
+            f"Solution(t: {len(self.t)} times{span}, y: {self.y.dtype} {self.y.shape}, "
+            f"n_poles={self.n_poles}, starting_terms={self.starting_terms}, "
+            f"nfev={self.nfev}, njev={self.njev}, nlu={self.nlu})"
+        )
+
+
+class SolverError(RuntimeError):
+    """A step could not be taken.
+
+    Attributes
+    ----------
+    t : float
+        The time that the step was to reach.
+    solution : Solution
+        The solution up to the step before.
+    """
+
+    def __init__(self, message: str, t: float, solution: Solution) -> None:
+        super().__init__(message, t, solution)  # all in args, so that it survives pickling
+        self.t, self.solution = t, solution
+
+    def __str__(self) -> str:
+        return str(self.args[0])
