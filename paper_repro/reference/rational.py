@@ -6,11 +6,14 @@ with `enough_digits`.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from mpmath import mp
 
 from paper_repro.reference.arguments import Number
-from paper_repro.reference.weights import bdf_coefficients
+from paper_repro.reference.weights import bdf_coefficients, fbdf_weights
+
+_cached_fbdf_weights = lru_cache(maxsize=4)(fbdf_weights)
 
 
 def enough_digits(k: int, tau: float, order: int = 1) -> int:
@@ -71,3 +74,11 @@ def rational_weights(alpha: Number, k: int, tau: Number, n: int, order: int = 1)
     for j in range(n + 1):
         series.append((p_m[j] if j <= m else 0) - mp.fdot(lagged, series[-m:]))
     return series[m:]
+
+
+def weight_errors(alpha: float, k: int, tau: float, n: int) -> list[Number]:
+    """Return E_0 .. E_n of equation (Ej0) for p = 1, choosing the precision itself."""
+    digits = enough_digits(k, tau)
+    omega = _cached_fbdf_weights(alpha, n, 1, 100 * math.ceil(digits / 100))  # one list for many k
+    with mp.workdps(digits):
+        return [w - r for w, r in zip(omega, rational_weights(alpha, k, tau, n), strict=True)]

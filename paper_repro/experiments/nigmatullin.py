@@ -1,0 +1,35 @@
+"""Figure 8: errors on Nigmatullin's equation (df)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paper_repro.arrays import Array, Data
+from paper_repro.methods.gauss_jacobi import GaussJacobi
+from paper_repro.methods.series import FullHistory
+from paper_repro.problems.diffusion import nigmatullin, nigmatullin_eigenvalue
+from paper_repro.reference.special import mittag_leffler
+
+
+def _errors(alpha: float, s: int, t: Array, n_poles: list[int]) -> Iterator[Array]:
+    """Yield the errors of FBDF1, then of each k with tau = 1, then of each k with tau hat."""
+    problem = nigmatullin(alpha, s)
+    decay = [mittag_leffler(z, alpha, digits=20) for z in nigmatullin_eigenvalue(s) * t**alpha]
+    exact = np.outer(problem.y0, np.array(decay, float))
+    for history in (FullHistory(), *(GaussJacobi(k, tau) for tau in (1, None) for k in n_poles)):
+        yield np.abs(problem.solve(len(t) - 1, order=1, history=history).y - exact).max(axis=0)
+
+
+def compute(alpha: list[float], n_points: int, n_steps: int, n_poles: list[int]) -> Data:
+    """Return the maximum norm of the error at each step."""
+    t = np.linspace(0, 1, n_steps + 1)
+    errors = np.array([list(_errors(a, n_points, t, n_poles)) for a in alpha])
+    pade, hat = np.split(errors[:, 1:], 2, axis=1)
+    return {
+        "alpha": np.array(alpha),
+        "k": np.array(n_poles),
+        "t": t,
+        "error_fbdf": errors[:, 0],
+        "error_pade": pade,
+        "error_tau_hat": hat,
+    }

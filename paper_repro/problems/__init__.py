@@ -1,0 +1,1 @@
+"""The test problems, as arguments for `solve_fde`."""

@@ -1,0 +1,67 @@
+"""Semi-discrete fractional diffusion equations, with zero boundary values."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from paper_repro.arrays import Array
+from paper_repro.problems.problem import Problem
+from paper_repro.solver.linear import Matrix
+
+FOKKER_PLANCK_LENGTH = 5.0
+
+
+def interior_points(length: float, s: int) -> Array:
+    """Return the s interior points of a uniform mesh on [0, length]."""
+    return length / (s + 1) * np.arange(1, s + 1)
+
+
+def _tridiagonal(below: float, main: float, above: float, s: int) -> Matrix:
+    entries = np.outer([below, main, above], np.ones(s))
+    return sparse.dia_array((entries, [-1, 0, 1]), shape=(s, s)).tocsr()
+
+
+def nigmatullin(alpha: float, s: int) -> Problem:
+    """Return equation (df): D^alpha u = u_xx on (0, pi), from u = sin x."""
+    x = interior_points(math.pi, s)
+    laplacian = _tridiagonal(1, -2, 1, s) / x[0] ** 2
+    return Problem(lambda t, y: laplacian @ y, laplacian, np.sin(x), alpha)
+
+
+def nigmatullin_eigenvalue(s: int) -> float:
+    """Return the lambda for which the solution of (df) is E_alpha(lambda t^alpha) y0."""
+    delta = math.pi / (s + 1)
+    return -4 * math.sin(delta / 2) ** 2 / delta**2
+
+
+def fokker_planck(
+    alpha: float,
+    s: int,
+    drift: float = -1.0,
+    diffusion: float = 1.0,
+    growth: float = 0.2,
+    capacity: float = 1.0,
+) -> Problem:
+    """Return equation (fpsemi). The last four arguments are its constant p, K_alpha, r and K."""
+    x = interior_points(FOKKER_PLANCK_LENGTH, s)
+    spread, carry = diffusion / x[0] ** 2, drift / (2 * x[0])
+    linear = _tridiagonal(spread - carry, -2 * spread, spread + carry, s)
+
+    def fun(t: float, y: Array) -> Array:
+        return np.asarray(linear @ y + growth * y * (1 - y / capacity))
+
+    def jac(t: float, y: Array) -> Matrix:
+        return linear + sparse.diags_array(growth * (1 - 2 * y / capacity))
+
+    return Problem(fun, jac, (x * (FOKKER_PLANCK_LENGTH - x)) ** 2, alpha)
+
+
+def subdiffusion_2d(alpha: float, side: int) -> Problem:
+    """Return D^alpha u = u_xx + u_yy on (0, pi)^2, from u = sin x sin y.
+
+    Its solution is E_alpha(2 lambda t^alpha) y0, with `nigmatullin_eigenvalue(side)` as lambda.
+    """
+    line = nigmatullin(alpha, side)
+    laplacian = sparse.kronsum(line.jac, line.jac, format="csr")
+    return Problem(lambda t, y: laplacian @ y, laplacian, np.kron(line.y0, line.y0), alpha)
