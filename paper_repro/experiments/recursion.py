@@ -17,7 +17,9 @@ def printed_recursion(method: RationalMethod, n_steps: int) -> Array:
     """Return y_0 .. y_N for D^alpha y = -y on [0, 1], from the expanded coefficients."""
     alphas, betas = method.coefficients()
     m, scale = len(alphas) - 1, n_steps**-method.alpha
-    v, g = np.zeros((2, m + n_steps + 1))  # y - y0 and g, after m zeros that turn (poi) into (start)
+    v, g = np.zeros(
+        (2, m + n_steps + 1)
+    )  # y - y0 and g, after m zeros that turn (poi) into (start)
     with np.errstate(all="ignore"):  # an unstable recursion may overflow
         for n in range(m + 1, len(v)):
             past = scale * (betas[:0:-1] @ g[n - m : n]) - alphas[:0:-1] @ v[n - m : n]
@@ -40,7 +42,9 @@ def compute(alpha: float, n_steps: int, n_poles: list[int]) -> Data:
     fbdf = problem.solve(n_steps, order=1, history=FullHistory()).y[0]
     methods = [GaussJacobi(k).method(alpha, 1, n_steps) for k in n_poles]
     printed = np.array([printed_recursion(method, n_steps) for method in methods])
-    poles = np.array([problem.solve(n_steps, order=1, history=GaussJacobi(k)).y[0] for k in n_poles])
+    poles = np.array(
+        [problem.solve(n_steps, order=1, history=GaussJacobi(k)).y[0] for k in n_poles]
+    )
     return {
         "alpha": np.array(alpha),
         "n": np.array(n_steps),

@@ -4,8 +4,8 @@ The scheme is written on increments: sum_j kappa_(n-j) (y_j - y_(j-1)) = h^alpha
 are the partial sums of the weights. This is (pdfbdf1) summed by parts. The weights themselves
 nearly sum to zero, and using them would cost a factor N^alpha in round-off.
 
-A memory has `kappa`, at least one block of it, and `advance`, which takes the increments of one
-block and overwrites them with the contributions to the steps of the next.
+A memory has `kappa`, at least one block of it; `nbytes`, the size of the past that it stores; and
+`advance`, which overwrites the increments of one block with the contributions to the next.
 """
 
 import numpy as np
@@ -38,7 +38,8 @@ class PoleMemory:
         self._gather = recursion.responses(block).reshape(-1, block)[:, ::-1].copy()
         self._scatter = recursion.readouts(np.outer(method.gamma, recursion.rate), block + 1)[1:]
         what = f"history, with {self.n_poles} poles,"
-        require_memory(len(self._gather) * like.nbytes, what, "Use fewer poles or a lower order")
+        self.nbytes = len(self._gather) * like.nbytes
+        require_memory(self.nbytes, what, "Use fewer poles or a lower order")
         self._states = [
             np.zeros((self.n_poles, method.order, len(like[i : i + _CHUNK])), like.dtype)
             for i in range(0, len(like), _CHUNK)
@@ -71,6 +72,7 @@ class WindowMemory:
         self.kappa = np.pad(kappa, (0, 2 * block), mode="edge")
         self._recent = np.empty((rows, len(like)), like.dtype)
         self._older = np.zeros_like(like)
+        self.nbytes = self._recent.nbytes
         self._count = 0
 
     def advance(self, block: Array) -> Array:

@@ -1,0 +1,66 @@
+"""The targets. `workflow/rules/` says how their files are made."""
+
+import sys
+from pathlib import Path
+
+# In a clone, use the package beside this file, whichever one is installed.
+if Path(workflow.basedir, "paper_repro").is_dir():
+    sys.path.insert(0, str(workflow.basedir))
+
+from paper_repro.workflow import catalogue
+from paper_repro.workflow.wiring import Wiring
+
+wiring = Wiring(config, workflow.deployment_settings.deployment_method)
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/regression.smk"
+include: "workflow/rules/atlas.smk"
+include: "workflow/rules/benchmark.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        catalogue.images(catalogue.PAPER_FIGURES),
+        catalogue.images(catalogue.QUICK_EXTRAS),
+        rules.ledger.output,
+
+
+rule figures:
+    input:
+        catalogue.images(catalogue.PAPER_FIGURES),
+
+
+rule extras:
+    input:
+        catalogue.images(catalogue.QUICK_EXTRAS),
+
+
+rule claims:
+    input:
+        rules.ledger.output,
+
+
+rule atlas:
+    input:
+        catalogue.images(catalogue.ATLAS_FIGURES),
+
+
+rule benchmark:
+    input:
+        catalogue.images(catalogue.BENCHMARK_FIGURES),
+        rules.benchmark_table.output,
+
+
+for figure in catalogue.PAPER_FIGURES:
+
+    rule:
+        name:
+            figure[: len("fig01")]
+        input:
+            catalogue.images([figure]),

@@ -1,0 +1,20 @@
+# The package's dependencies at the versions of requirements.lock, for conda users.
+name: paper-repro
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - matplotlib==3.11.2
+      - mpmath==1.4.1
+      - numpy==2.4.6
+      - psutil==7.2.2
+      - pydantic==2.14.4
+      - pygments==2.21.0
+      - pymittagleffler==0.3.0
+      - pyyaml==6.0.5
+      - scipy==1.17.1
+      - snakemake==9.27.2
+      - tqdm==4.70.2

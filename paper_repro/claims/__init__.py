@@ -1,0 +1,1 @@
+"""The paper's statements as executable checks, one module for each topic."""

@@ -1,0 +1,124 @@
+"""Sections 4.1 and 4.2."""
+
+from itertools import product
+
+import numpy as np
+
+from paper_repro.arrays import Array, Data
+from paper_repro.claims.claim import Claim, Datasets, Finding, claim, listed
+from paper_repro.methods.gauss_jacobi import GaussJacobi
+from paper_repro.problems.small import relaxation, relaxation_solution
+
+_ALPHAS = (0.1, 0.5, 0.9)
+
+
+def _crossings(data: Data, name: str) -> Finding:
+    above = np.logical_and.accumulate(data[name] > 1, axis=1)
+    reach = np.where(above, data["n"], 0).max(axis=1)
+    grows = (np.diff(reach) >= 0).all() and reach[-1] > 0
+    checked = f"alpha = {data['alpha']:g}; tau = {data['tau']:g}; N {listed(data['n'])}"
+    name = f"last N before it falls to 1 (0: it starts below), at k = {listed(data['k'])}"
+    return Finding(checked, {name: reach}, grows)
+
+
+def _crossing_claim(name: str, figure: int) -> Claim:
+    return Claim(
+        f"consistency-{name.replace('_', '-')}",
+        f"Section 4.1, Figure {figure}",
+        f"The function {name.replace('_', ' ')} stays above 1 down to a step h_0, which a larger k "
+        "makes smaller.",
+        "The largest k starts above 1, and the first crossing never moves to a smaller N as k grows.",
+        lambda datasets: _crossings(datasets["consistency"], name),
+    )
+
+
+consistency_q = _crossing_claim("q", 4)
+consistency_q_tilde = _crossing_claim("q_tilde", 5)
+consistency_q_bar = _crossing_claim("q_bar", 6)
+
+
+@claim(
+    "fixed-k-inconsistent",
+    "Section 4.1",
+    "With k and tau fixed, the method does not converge as h tends to 0.",
+    "On D^alpha y = -y the error at t = 1 is larger with 16,000 steps than with 250.",
+)
+def fixed_k_inconsistent(_: Datasets) -> Finding:
+    exact, rule = relaxation_solution(0.5, np.ones(1)), GaussJacobi(6, 0.1)
+    errors = [
+        np.abs(relaxation(0.5).solve(n, order=1, history=rule).y[:, -1] - exact).max()
+        for n in (250, 2000, 16_000)
+    ]
+    measured = {"error at N = 250, 2000, 16000": errors}
+    return Finding("alpha = 0.5; k = 6; tau = 0.1", measured, errors[-1] > errors[0])
+
+
+@claim(
+    "stability-unbounded",
+    "Section 4.2",
+    "For p = 1 the stability region is unbounded, for every k and tau in (0, 1].",
+    "R_k has no pole in the closed unit disc, so its image of the disc is bounded, and that image "
+    "stays out of the open left half-plane.",
+)
+def stability_unbounded(_: Datasets) -> Finding:
+    points, taus = (1, 2, 6, 12, 24), (0.01, 0.1, 1.0)
+    methods = [GaussJacobi(k, tau).method(a) for a, k, tau in product(_ALPHAS, points, taus)]
+    zeta = np.exp(1j * np.geomspace(1e-6, np.pi, 400))
+    boundaries = np.array([method.generating_function(zeta) for method in methods])
+    gap, leftmost = min(method.eta.min() for method in methods), boundaries.real.min()
+    measured = {
+        "least distance of a pole from the disc": gap,
+        "largest |R_k| on the circle": np.abs(boundaries).max(),
+        "least real part": leftmost,
+    }
+    checked = f"alpha {listed(_ALPHAS)}; k {listed(points)}; tau {listed(taus)}"
+    return Finding(checked, measured, gap > 0 and leftmost >= 0)
+
+
+def _gaps(boundaries: Array, fbdf: Array) -> Array:
+    return np.asarray(np.abs(boundaries - fbdf).max(axis=-1) / np.abs(fbdf).max(axis=-1))
+
+
+@claim(
+    "stability-close-to-fbdf",
+    "Section 4.2, Figure 7",
+    "The stability boundaries resemble the FBDF's already for small k, and at k = 12, p = 1 are "
+    "very close to it.",
+    "Relative to the size of the FBDF's boundary, each one in Figure 7 is within 10% of it, and that "
+    "of the largest k on the left is within 1%.",
+)
+def stability_close_to_fbdf(datasets: Datasets) -> Finding:
+    data = datasets["stability"]
+    left = _gaps(data["boundary_by_k"], data["fbdf_by_k"])
+    right = _gaps(data["boundary_by_order"], data["fbdf_by_order"])
+    measured = {
+        f"relative distance at k = {listed(data['k'])}": left,
+        f"at p = {listed(data['order'])}": right,
+    }
+    checked = f"tau = {data['tau']:g}; {len(data['theta'])} angles"
+    return Finding(checked, measured, max(*left, *right) <= 0.1 and left[-1] <= 0.01)
+
+
+@claim(
+    "stability-preserved",
+    "Section 6",
+    "The method keeps the linear stability of the FBDF.",
+    "For p = 1 and 2, whose FBDFs are stable on the whole sector |arg lambda| > alpha pi / 2, the "
+    "boundary enters that sector by at most one degree. The paper's setting is the scale of Figure "
+    "7, |h^alpha lambda| >= 0.2; beyond it, the boundary near the origin.",
+)
+def stability_preserved(_: Datasets) -> Finding:
+    zeta = np.exp(1j * np.geomspace(1e-6, np.pi, 600))
+    cases = ((0.5, 6, 1), (0.5, 12, 1), (0.75, 8, 1), (0.75, 8, 2))
+    z = np.array([GaussJacobi(k, 0.1).method(a, p).generating_function(zeta) for a, k, p in cases])
+    inside = np.degrees(np.abs(np.angle(z))) - 90 * np.array(cases)[:, :1]
+    far = inside.max(axis=1, where=np.abs(z) >= 0.2, initial=0)
+    measured = {
+        "degrees at that scale": far,
+        "degrees near the origin, which the boundary leaves vertically": inside.max(axis=1),
+        "largest |h^alpha lambda| more than one degree inside": np.abs(z)[inside > 1].max(
+            initial=0
+        ),
+    }
+    checked = f"tau = 0.1; (alpha, k, p) = {', '.join(map(str, cases))}"
+    return Finding(checked, measured, far.max() <= 1, inside.max() <= 1)

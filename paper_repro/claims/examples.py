@@ -1,0 +1,112 @@
+"""Section 5: the two diffusion problems, and the saving in memory."""
+
+import numpy as np
+
+from paper_repro.arrays import Data
+from paper_repro.claims.claim import Datasets, Finding, claim, listed
+from paper_repro.methods.bdf import fbdf_weights
+from paper_repro.methods.gauss_jacobi import GaussJacobi
+from paper_repro.methods.scheme import Scheme
+from paper_repro.methods.series import FullHistory
+from paper_repro.problems.diffusion import nigmatullin, nigmatullin_eigenvalue
+from paper_repro.solver.memory import HistoryChoice, build_memory
+
+
+def _figure_8(data: Data) -> str:
+    return f"alpha {listed(data['alpha'])}; k {listed(data['k'])}; N = {len(data['t']) - 1}"
+
+
+@claim(
+    "sine-is-eigenvector",
+    "Section 5, (df)",
+    "The initial state is the eigenvector of L for its largest eigenvalue, -4 sin^2(delta / 2) / "
+    "delta^2.",
+    "The residual, and the distance from the largest computed eigenvalue, are below 1e-10.",
+)
+def sine_is_eigenvector(_: Datasets) -> Finding:
+    problem, value = nigmatullin(0.5, 50), nigmatullin_eigenvalue(50)
+    measured = {
+        "residual": np.abs(problem.fun(0, problem.y0) - value * problem.y0).max(),
+        "distance": abs(np.linalg.eigvalsh(problem.jac.toarray())[-1] - value),
+    }
+    return Finding("s = 50", measured, max(measured.values()) < 1e-10)
+
+
+@claim(
+    "pade-good-at-first",
+    "Section 5, Figure 8",
+    "With tau = 1 the k-step methods follow FBDF1 at first, and for longer with a larger k.",
+    "The error stays within 10% of FBDF1's for at least 2k steps, and no fewer as k grows.",
+)
+def pade_good_at_first(datasets: Datasets) -> Finding:
+    data = datasets["nigmatullin"]
+    fbdf = data["error_fbdf"][:, None, 1:]
+    close = np.abs(data["error_pade"][..., 1:] - fbdf) <= 0.1 * fbdf
+    steps = np.logical_and.accumulate(close, axis=2).sum(axis=2).min(axis=0)
+    met = (steps >= np.minimum(2 * data["k"], fbdf.shape[2])).all() and (np.diff(steps) >= 0).all()
+    return Finding(_figure_8(data), {"fewest such steps, for each k": steps}, met)
+
+
+@claim(
+    "tau-hat-beats-pade",
+    "Section 5, Figure 8",
+    "Tau hat is a clear improvement on tau = 1.",
+    "At t = 1 the error with tau = 1 is at least twice that with tau hat, for every alpha and k.",
+)
+def tau_hat_beats_pade(datasets: Datasets) -> Finding:
+    data = datasets["nigmatullin"]
+    gain = (data["error_pade"][..., -1] / data["error_tau_hat"][..., -1]).min(axis=0)
+    return Finding(_figure_8(data), {"least ratio, for each k": gain}, gain.min() >= 2)
+
+
+@claim(
+    "six-steps-suffice",
+    "Section 5, Figure 8",
+    "With tau hat, the 6-step method is as accurate as FBDF1 over the whole interval.",
+    "The error of the smallest k in Figure 8 never exceeds 1.1 times FBDF1's at the same step.",
+)
+def six_steps_suffice(datasets: Datasets) -> Finding:
+    data = datasets["nigmatullin"]
+    ratio = (data["error_tau_hat"][:, 0, 1:] / data["error_fbdf"][:, 1:]).max(axis=1)
+    measured = {f"largest ratio at k = {data['k'][0]}, for each alpha": ratio}
+    return Finding(_figure_8(data), measured, ratio.max() <= 1.1)
+
+
+@claim(
+    "fokker-planck-agreement",
+    "Section 5, Figures 9 and 10",
+    "FBDF1 and the 6-step method give the same picture of the Fokker-Planck problem.",
+    "At every step they differ by less than 1% of the solution's maximum at that step.",
+)
+def fokker_planck_agreement(datasets: Datasets) -> Finding:
+    data = datasets["fokker_planck"]
+    relative = (data["difference"] / np.abs(data["u_fbdf"]).max(axis=1)).max()
+    measured = {"largest difference": data["difference"].max(), "largest relative": relative}
+    checked = f"alpha = {data['alpha']:g}; k = {data['k']}; s = {len(data['x'])}; N = {len(data['t']) - 1}"
+    return Finding(checked, measured, relative < 0.01)
+
+
+def _stored_vectors(history: HistoryChoice, n_steps: int) -> float:
+    """Return the size of the solver's memory of the past, in states."""
+    state = np.zeros(90)
+    return build_memory(history, Scheme(0.8, 1), n_steps, 1, state).nbytes / state.nbytes
+
+
+@claim(
+    "memory-saving",
+    "Sections 1 and 6",
+    "A short recursion saves much memory when the equation is a semi-discrete PDE.",
+    "With the least k that keeps the weights within 0.1% of FBDF1's, in the sum of their "
+    "differences, the solver stores less than a tenth as many past states.",
+)
+def memory_saving(_: Datasets) -> Finding:
+    steps, short = (256, 4096, 65_536), []
+    for n in steps:
+        omega = fbdf_weights(0.8, n)
+        rules = (GaussJacobi(k) for k in range(1, 200))
+        enough = (r for r in rules if np.abs(r.method(0.8, 1, n).weights(n) - omega).sum() < 1e-3)
+        short.append(_stored_vectors(next(enough, FullHistory()), n))
+    full = np.array([_stored_vectors(FullHistory(), n) for n in steps])
+    measured = {"states stored by the k-step method": short, "by FBDF1": full}
+    checked = f"alpha = 0.8; s = 90; N {listed(steps)}; tau hat"
+    return Finding(checked, measured, (10 * np.array(short) < full).all())

@@ -1,0 +1,142 @@
+"""Section 4: the k-step recursion and its characteristic polynomials."""
+
+from itertools import product
+
+import numpy as np
+from mpmath import mp
+from scipy import special
+
+from paper_repro.arrays import Array
+from paper_repro.claims.claim import Datasets, Finding, claim, listed
+from paper_repro.experiments.recursion import printed_recursion, smallest_root
+from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
+from paper_repro.methods.rational import r_tilde
+from paper_repro.reference import rational
+from paper_repro.reference.arguments import Number
+from paper_repro.solver.driver import solve_fde
+
+_ALPHAS, _POINTS, _TAUS = (0.1, 0.5, 0.9), (2, 6, 16), (0.01, 0.1, 1.0)
+_CASES = list(product(_ALPHAS, _POINTS, _TAUS))
+_CHECKED = f"alpha {listed(_ALPHAS)}; k {listed(_POINTS)}; tau {listed(_TAUS)}"
+
+
+def _value(coefficients: list[Number], zeta: Number) -> Number:
+    return mp.fdot(coefficients, [zeta**j for j in range(len(coefficients))])
+
+
+@claim(
+    "exact-for-constants",
+    "Remark 2, (precons)",
+    "The coefficients alpha_j sum to zero, so constant solutions are reproduced exactly.",
+    "The sum is below 1e-13 of the sum of their sizes, and a solve with g = 0 stays at y0.",
+)
+def exact_for_constants(_: Datasets) -> Finding:
+    numerators = [GaussJacobi(k, tau).method(a).coefficients()[0] for a, k, tau in _CASES]
+    total = max(abs(c.sum()) / np.abs(c).sum() for c in numerators)
+    solutions = [
+        solve_fde(
+            lambda t, y: 0 * y, (0, 1), 3, a, n_steps=99, order=1, history=GaussJacobi(k, tau)
+        )
+        for a, k, tau in _CASES
+    ]
+    drift = max(np.abs(solution.y - 3).max() for solution in solutions)
+    measured = {"largest relative sum": total, "largest drift in 99 steps": drift}
+    return Finding(_CHECKED, measured, total < 1e-13 and drift == 0)
+
+
+@claim(
+    "jacobi-form",
+    "Theorem 3, (eqRK) and (rtilde2)",
+    "The rational function is a ratio of hypergeometric functions, and of Jacobi polynomials.",
+    "Both forms agree with the quadrature to 1e-11.",
+)
+def jacobi_form(_: Datasets) -> Finding:
+    hypergeometric, jacobi = [], []
+    with mp.workdps(60):
+        for (alpha, k, tau), zeta in product(_CASES, (-1 + 0j, 0.3 + 0.4j, 0.995 + 0j)):
+            quadrature = complex(r_tilde(GaussJacobi(k, tau).method(alpha), np.array(1 - zeta)))
+            a, x = mp.mpf(alpha), (tau - 1 + mp.mpc(zeta)) / tau
+            scale = tau ** (a - 1) / quadrature
+            first = mp.hyp2f1(1 - k, 1 - a - k, 1 - 2 * k, x) / mp.hyp2f1(-k, a - k, 1 - 2 * k, x)
+            second = mp.jacobi(k - 1, 1 - a, a, 2 / x - 1) / mp.jacobi(k, a - 1, -a, 2 / x - 1) / x
+            hypergeometric.append(abs(scale * first - 1))
+            jacobi.append(abs(scale * second - 1))
+    measured = {
+        "largest relative difference, hypergeometric": max(hypergeometric),
+        "largest relative difference, Jacobi": max(jacobi),
+    }
+    return Finding(f"{_CHECKED}; three zeta", measured, max(measured.values()) < 1e-11)
+
+
+def _formula_roots(alpha: float, k: int, tau: float) -> tuple[Array, Array]:
+    """Return the roots (zetap) other than 1, and (zetaq), from SciPy's Jacobi nodes."""
+    with np.errstate(all="ignore"):  # SciPy divides 0 by 0 on its way, and then discards it
+        rules = (
+            special.roots_jacobi(k - 1, 1 - alpha, alpha),
+            special.roots_jacobi(k, alpha - 1, -alpha),
+        )
+    zeros, poles = (np.sort(1 + tau * (1 - t) / (1 + t)) for t, _ in rules)
+    return zeros, poles
+
+
+def _brackets(coefficients: list[Number], roots: Array) -> int:
+    """Count the `roots` within 1e-9 of which the polynomial changes sign."""
+    sides = [(mp.mpf(root) * (1 - 1e-9), mp.mpf(root) * (1 + 1e-9)) for root in roots]
+    return sum(_value(coefficients, a) * _value(coefficients, b) < 0 for a, b in sides)
+
+
+@claim(
+    "root-formulas",
+    "Theorem 3, (zetap) and (zetaq)",
+    "The roots of p_k and q_k follow from the zeros of two Jacobi polynomials.",
+    "The polynomials, expanded in mpmath, change sign within 1e-9 of each root so given.",
+)
+def root_formulas(_: Datasets) -> Finding:
+    found, expected = 0, 0
+    with mp.workdps(120):
+        for alpha, k, tau in _CASES:
+            p_k, q_k = rational.coefficients(alpha, k, tau)
+            zeros, poles = _formula_roots(alpha, k, tau)
+            found += _brackets(p_k, np.append(zeros, 1)) + _brackets(q_k, poles)
+            expected += 2 * k
+    return Finding(
+        _CHECKED, {"roots confirmed": found, "roots in all": expected}, found == expected
+    )
+
+
+def _is_schur(coefficients: list[Number]) -> bool:
+    """Return whether all roots lie outside the unit circle, by the Schur-Cohn recursion."""
+    c = coefficients
+    while len(c) > 1:
+        if abs(c[-1]) >= abs(c[0]):
+            return False
+        c = [x - c[-1] / c[0] * y for x, y in zip(c[:-1], c[:0:-1], strict=True)]
+    return True
+
+
+def _is_stable(alpha: float, k: int, tau: float) -> bool:
+    with mp.workdps(2 * rational.enough_digits(k, tau)):
+        p_k, q_k = rational.coefficients(alpha, k, tau)
+        return _is_schur([mp.fsum(p_k[: j + 1]) for j in range(k)]) and _is_schur(q_k)
+
+
+@claim(
+    "zero-stable",
+    "Theorem 3",
+    "The recursion is 0-stable for every k and every tau in (0, 1].",
+    "Apart from the simple root 1 of p_k, no root of p_k or q_k is in the closed unit disc. The "
+    "paper's setting is exact arithmetic; beyond it, the coefficients are rounded to float64.",
+)
+def zero_stable(_: Datasets) -> Finding:
+    alpha, k, n = 0.5, 16, 1000
+    cases = [*_CASES, (alpha, k, tau_hat(k, n))]
+    stable = sum(_is_stable(*case) for case in cases)
+    method = GaussJacobi(k).method(alpha, 1, n)
+    roots = [smallest_root(c) for c in method.coefficients()]
+    measured = {
+        "stable in exact arithmetic, of all cases": [stable, len(cases)],
+        "least root of p_k and of q_k in float64": roots,
+        "largest |y| for D^alpha y = -y in float64": np.abs(printed_recursion(method, n)).max(),
+    }
+    checked = f"{_CHECKED}; rounded: alpha = {alpha}, k = {k}, N = {n}, tau hat"
+    return Finding(checked, measured, stable == len(cases), min(roots) > 1 - 1e-6)

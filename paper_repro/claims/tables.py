@@ -1,0 +1,84 @@
+"""The ledger as a Markdown page and as an HTML page."""
+
+import html
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from paper_repro.claims.claim import VERDICTS, Entry
+
+_HEADINGS = ("Claim", "Verdict", "Statement and criterion", "Evidence")
+
+_INTRODUCTION = """\
+# The ledger of claims
+
+<!-- Generated from tests/baseline/claims.json by the refresh_baseline target. -->
+
+{tally} `./run snakemake --cores 2 claims` computes them again, into `results/claims.json`.
+
+| Verdict | Meaning |
+|---|---|
+| `holds` | The criterion was met wherever it was tried. |
+| `holds-with-limits` | It is met in the paper's setting, and not in some other case that the paper's words cover. |
+| `fails` | It is not met in the paper's setting. |
+
+The statements are in our words, and the criteria are our reading of words such as "close". A
+numerical check is evidence over the range given, not a proof. Values marked float64 are amplified
+rounding errors and differ between machines. [Misprints](misprints.md) has the corrections that an
+implementer needs.
+
+"""
+
+_STYLE = (
+    "body{font:14px sans-serif;margin:1em}table{border-collapse:collapse}"
+    "td,th{border:1px solid #bbb;padding:.4em;text-align:left;vertical-align:top}"
+    ".holds-with-limits{background:#fff3cd}.fails{background:#f8d7da}"
+)
+
+
+def tally(entries: Sequence[Entry]) -> str:
+    """Return one sentence that counts the verdicts."""
+    holds, limited, fails = (sum(e["verdict"] == v for e in entries) for v in VERDICTS)
+    return f"Of {len(entries)} claims, {holds} hold, {limited} hold with limits and {fails} fail."
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return f"{value:.3g}" if isinstance(value, float) else "none" if value is None else str(value)
+
+
+def _cells(entry: Entry, escape: Callable[[str], str]) -> list[str]:
+    evidence = (f"{name}: {_text(value)}" for name, value in entry["evidence"].items())
+    return [
+        f"<code>{escape(entry['id'])}</code><br>{escape(entry['where'])}",
+        f"<b>{escape(entry['verdict'])}</b>",
+        f"{escape(entry['statement'])}<br><i>Criterion:</i> {escape(entry['criterion'])}",
+        "<br>".join(map(escape, evidence)),
+    ]
+
+
+def _markdown_escape(text: str) -> str:
+    return re.sub(r"([|*\\])", r"\\\1", html.escape(text, quote=False))
+
+
+def markdown_page(entries: Sequence[Entry]) -> str:
+    """Return docs/claims.md."""
+    rows = [_HEADINGS, ["---"] * len(_HEADINGS), *(_cells(e, _markdown_escape) for e in entries)]
+    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return _INTRODUCTION.format(tally=tally(entries)) + table
+
+
+def html_page(entries: Sequence[Entry], notes: Sequence[str]) -> str:
+    """Return a page that needs no other file."""
+    paragraphs = "".join(f"<p>{html.escape(note)}</p>" for note in (tally(entries), *notes))
+    rows = "".join(
+        f'<tr class="{html.escape(e["verdict"])}"><td>{"</td><td>".join(_cells(e, html.escape))}'
+        "</td></tr>\n"
+        for e in entries
+    )
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8"><title>The ledger of claims</title>'
+        f"<style>{_STYLE}</style><h1>The ledger of claims</h1>{paragraphs}\n"
+        f"<table><tr><th>{'</th><th>'.join(_HEADINGS)}</th></tr>\n{rows}</table></html>\n"
+    )

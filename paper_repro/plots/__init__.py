@@ -1,0 +1,1 @@
+"""One module for each figure, whose docstring is its caption. `draw`: arrays in, Figure out."""

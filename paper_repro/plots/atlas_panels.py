@@ -1,0 +1,52 @@
+"""The layout of the atlas: a heat map over k and N for each order and alpha."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from paper_repro.arrays import Array, Data
+
+_ROUND_OFF: dict[str, Any] = {
+    "facecolor": "white",
+    "edgecolor": "0.6",
+    "hatch": "////",
+    "linewidth": 0,
+}
+
+
+def _short(value: float) -> str:
+    if value >= 1000:
+        return f"{value:.0e}".replace("e+0", "e").replace("e+", "e")
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def draw_ratio(data: Data, ratio: Array, title: str) -> Figure:
+    """Draw `ratio`, indexed [order, alpha, n, k], hatching the cells where E(tau*) is noise."""
+    noise = data["error_star"] < data["round_off"]
+    shown = np.ma.masked_where(noise, ratio)
+    orders, alphas, steps, poles = ratio.shape
+    size = (alphas * (0.42 * poles + 0.3) + 2.2, orders * (0.24 * steps + 0.4) + 1.4)
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(orders, alphas, squeeze=False, sharex=True, sharey=True)
+    norm = LogNorm(shown.filled(1).min(initial=1), shown.filled(1).max(initial=10))
+    for (i, j), ax in np.ndenumerate(grid):
+        image = ax.imshow(shown[i, j], norm=norm, cmap="cividis", origin="lower", aspect="auto")
+        for (row, column), value in np.ndenumerate(ratio[i, j]):
+            if noise[i, j, row, column]:
+                ax.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **_ROUND_OFF))
+            else:
+                colour = "black" if norm(value) > 0.55 else "white"
+                ax.text(column, row, _short(value), ha="center", va="center", color=colour, size=8)
+        ax.set_xticks(range(poles), data["k"])
+        ax.set_yticks(range(steps), data["n"])
+        ax.set(xlabel="$k$", ylabel="$N$")
+        ax.set_title(rf"$p={data['order'][i]}$, $\alpha={data['alpha'][j]:g}$", pad=3)
+        ax.label_outer()
+        ax.grid(visible=False)
+    figure.colorbar(image, ax=grid, label=title, aspect=12 + 5 * orders)
+    marked = Patch(label=r"$\mathcal{E}(\tau^*)$ at round-off", **_ROUND_OFF)
+    figure.legend(handles=[marked], loc="outside upper center")
+    return figure

@@ -1,0 +1,7 @@
+"""Figure 1. Error of the Gauss-Jacobi rule for the matrix power of order 1, at the best tau
+(dashed) and at tau hat = 4k/N (solid).
+"""
+
+from paper_repro.plots.tau_panels import draw_errors as draw
+
+__all__ = ["draw"]

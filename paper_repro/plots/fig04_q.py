@@ -1,0 +1,12 @@
+"""Figure 4. The order to which the rational generating function follows FBDF1's at exp(-h),
+equation (qk2). Above 1, the method is as consistent as FBDF1. The scale is stretched near 0.
+"""
+
+from matplotlib.figure import Figure
+
+from paper_repro.arrays import Data
+from paper_repro.plots.consistency_panel import draw_orders
+
+
+def draw(data: Data) -> Figure:
+    return draw_orders(data, "q", "q")

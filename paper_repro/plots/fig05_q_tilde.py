@@ -1,0 +1,12 @@
+"""Figure 5. The order of the extra error in the derivative of the Mittag-Leffler function at t = 1,
+equation (qkk_2). Above 1, it is smaller than FBDF1's own. Peaks are changes of sign.
+"""
+
+from matplotlib.figure import Figure
+
+from paper_repro.arrays import Data
+from paper_repro.plots.consistency_panel import draw_orders
+
+
+def draw(data: Data) -> Figure:
+    return draw_orders(data, "q_tilde", r"\tilde{q}")

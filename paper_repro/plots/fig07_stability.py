@@ -1,0 +1,47 @@
+"""Figure 7. Boundaries of the stability regions, which lie outside the curves. Left: several k,
+with the origin enlarged. Right: several orders. The thin black lines are the FBDFs' own.
+"""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from paper_repro.arrays import Array, Data
+from paper_repro.plots import style
+
+
+def _fbdf(ax: Axes, boundary: Array) -> None:
+    ax.plot(boundary.real, boundary.imag, color="black", lw=0.5, zorder=3)
+
+
+def draw(data: Data) -> Figure:
+    figure, (left, right) = style.panels(2, height=3.7)
+    # The curves differ only near the origin, on the scale of the smallest pole.
+    inset = left.inset_axes((0.4, 0.33, 0.38, 0.38))
+    by_k = data["boundary_by_k"]
+    for ax in (left, inset):
+        for i, (k, z) in enumerate(zip(data["k"], by_k, strict=True)):
+            line = "-" if i == len(by_k) - 1 else ("--", "-.", ":")[i % 3]
+            name = f"$k={k}$" if ax is left else None
+            width = 1.8 if line == "-" else 3.0
+            ax.plot(
+                z.real, z.imag, ls=line, lw=width, label=name, color=style.curve(i + 4)["color"]
+            )
+        _fbdf(ax, data["fbdf_by_k"])
+    reach = 0.03 * np.abs(data["fbdf_by_k"]).max()
+    inset.set(xlim=(-0.4 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
+    inset.tick_params(labelsize=7, pad=1.5, length=2)
+    inset.locator_params(nbins=3)
+
+    for i, (p, z) in enumerate(zip(data["order"], data["boundary_by_order"], strict=True)):
+        right.plot(z.real, z.imag, lw=1.8, label=f"$p={p}$", **style.curve(i, sparse=True))
+        _fbdf(right, data["fbdf_by_order"][i])
+
+    tau = rf"$\tau={data['tau']:g}$"
+    left.set_title(rf"$p={data['order_by_k']}$, $\alpha={data['alpha_by_k']:g}$, {tau}")
+    right.set_title(rf"$k={data['k_by_order']}$, $\alpha={data['alpha_by_order']:g}$, {tau}")
+    for ax in (left, right):
+        ax.set_aspect("equal", adjustable="datalim")
+    style.label([left, right], r"$\mathrm{Re}\,h^\alpha\lambda$", r"$\mathrm{Im}\,h^\alpha\lambda$")
+    style.legend(figure, style.key("FBDF", lw=0.5), columns=7)
+    return figure

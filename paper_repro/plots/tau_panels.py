@@ -1,0 +1,21 @@
+"""The layout of Figures 1 and 2."""
+
+from matplotlib.figure import Figure
+
+from paper_repro.arrays import Data
+from paper_repro.plots import style
+
+
+def draw_errors(data: Data) -> Figure:
+    """Draw E against k: one panel for each alpha, one colour for each N."""
+    figure, axes = style.panels(len(data["alpha"]), sharey=True)
+    for i, (ax, alpha) in enumerate(zip(axes, data["alpha"], strict=True)):
+        for j, n in enumerate(data["n"]):
+            hat, star = (style.magnitude(data[name][i, j]) for name in ("error_hat", "error_star"))
+            ax.semilogy(data["k"], hat, label=f"$N={n}$", **style.curve(j))
+            ax.semilogy(data["k"], star, "--", **style.curve(j) | {"marker": ".", "markersize": 3})
+        ax.set_title(rf"$\alpha={alpha:g}$, $p={data['order']}$")
+        style.whole_ticks(ax)
+    style.label(axes, "$k$", r"$\mathcal{E}(\tau)$")
+    style.legend(figure, style.key(r"$\tau=\hat{\tau}$"), style.key(r"$\tau=\tau^*$", ls="--"))
+    return figure

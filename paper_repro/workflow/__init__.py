@@ -1,0 +1,1 @@
+"""What the Snakemake rules call: configuration, files, and the command of each job."""

@@ -1,0 +1,101 @@
+"""Compares fresh results with their small stored copies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paper_repro.arrays import Array, Data
+from paper_repro.claims.claim import Entry
+from paper_repro.workflow.ledger import changed_verdicts
+
+_LONG_AXIS = 100
+_SAMPLES = 41
+
+# Array -> (rtol, atol), a hundred or more times what another BLAS changes. The absolute part is
+# round-off in the numbers that the array is a difference of.
+_DEFAULT_TOLERANCE = (1e-10, 1e-13)
+_TOLERANCES = {
+    # A sum of N weights of size 1. At tau* it also inherits the 1e-6 of the minimiser.
+    "error_hat": (1e-8, 1e-11),
+    "error_star": (1e-5, 1e-11),
+    # Near a smooth minimum, tau* moves like the square root of the round-off in E.
+    "tau_star": (2e-3, 0),
+    # From mpmath, but for the last digit of tau.
+    "error": (1e-9, 1e-30),
+    # Its sum may cancel seven digits of a float64 Mittag-Leffler function.
+    "q_tilde": (0, 1e-6),
+    # Solutions are good to Newton's tolerance, 1e-11 of their size.
+    "error_fbdf": (0, 1e-10),
+    "error_pade": (0, 1e-10),
+    "error_tau_hat": (0, 1e-10),
+    "error_poles": (0, 1e-10),
+    "u_fbdf": (0, 4e-9),
+    "u_rational": (0, 4e-9),
+    "difference": (0, 4e-9),
+    # Counts where an error crosses a threshold.
+    "gauss_legendre": (0, 1),
+    "gauss_jacobi": (0, 1),
+}
+# These are rounding errors, amplified. No two machines need agree on them.
+_UNREPEATABLE = ("error_printed", "root_printed")
+
+
+def _samples(length: int) -> Array:
+    count = length if length <= _LONG_AXIS else _SAMPLES
+    return np.rint(np.linspace(0, length - 1, count)).astype(int)
+
+
+def thinned(data: Data) -> Data:
+    """Return the arrays worth storing, with evenly spaced samples of each long axis."""
+    return {
+        name: array[np.ix_(*map(_samples, array.shape))] if array.ndim else array
+        for name, array in data.items()
+        if name not in _UNREPEATABLE
+    }
+
+
+def array_differences(dataset: str, stored: Data, fresh: Data) -> Iterator[str]:
+    """Yield one line for each array that moved: which, by how much and where."""
+    small = thinned(fresh)
+    for name in sorted((stored.keys() | small.keys()) - {"format_version", "parameters"}):
+        label = f"{dataset}.npz: {name}"
+        if name not in stored or name not in small:
+            yield f"{label} is missing from the {'results' if name in stored else 'baseline'}"
+            continue
+        old, new = stored[name], small[name]
+        if old.shape != new.shape:
+            yield f"{label} changed shape: the baseline samples {old.shape}, and now {new.shape}"
+            continue
+        rtol, atol = _TOLERANCES.get(name, _DEFAULT_TOLERANCE)
+        moved = ~np.isclose(new, old, rtol, atol, equal_nan=True)
+        if moved.any():
+            change, allowed = np.abs(new - old), atol + rtol * np.abs(old)
+            at = np.unravel_index(np.argmax(np.where(moved, change / allowed, 0)), old.shape)
+            index = [int(_samples(n)[i]) for n, i in zip(fresh[name].shape, at, strict=True)]
+            yield (
+                f"{label} moved at {moved.sum()} of {moved.size} sampled entries, most at index "
+                f"{index}: from {old[at]:.10g} to {new[at]:.10g}, by {change[at]:.2e} "
+                f"(allowed {allowed[at]:.2e})"
+            )
+
+
+def ledger_differences(stored: list[Entry], fresh: list[Entry]) -> Iterator[str]:
+    """Yield one line for each verdict, wording or piece of evidence that changed."""
+    yield from changed_verdicts(stored, fresh)
+    published = {entry["id"]: entry for entry in stored}
+    for new in fresh:
+        old = published.get(new["id"], new)
+        if {**old, "evidence": 0, "verdict": 0} != {**new, "evidence": 0, "verdict": 0}:
+            yield f"claims.json: the wording of {new['id']} changed"
+        for key in old["evidence"] | new["evidence"]:
+            before, after = old["evidence"].get(key), new["evidence"].get(key)
+            if "float64" not in key and not _same_evidence(before, after):
+                yield f"claims.json: {new['id']}: {key!r} moved from {before} to {after}"
+
+
+def _same_evidence(before: object, after: object) -> bool:
+    """Compare to the digits shown. Values at round-off all count as zero."""
+    old, new = np.asarray(before), np.asarray(after)
+    if old.shape == new.shape and old.dtype.kind in "if" and new.dtype.kind in "if":
+        return bool(np.allclose(new, old, rtol=0.02, atol=1e-9))
+    return before == after

@@ -1,0 +1,69 @@
+"""Which experiment makes each npz file, and which files each figure and group of claims reads."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+# Data set -> its module in `experiments`, which is also its section of the configuration.
+PAPER_DATASETS = {
+    "tau_p1": "tau_choice",
+    "tau_p3": "tau_choice",
+    "componentwise": "componentwise",
+    "consistency": "consistency",
+    "stability": "stability",
+    "nigmatullin": "nigmatullin",
+    "fokker_planck": "fokker_planck",
+}
+DATASETS = PAPER_DATASETS | {name: name for name in ("error_bound", "recursion", "pole_count")}
+_FIXED_PARAMETERS = {"tau_p1": {"order": 1}, "tau_p3": {"order": 3}}
+
+# Figure, which is also its module in `plots` -> data set.
+PAPER_FIGURES = {
+    "fig01_tau_p1": "tau_p1",
+    "fig02_tau_p3": "tau_p3",
+    "fig03_componentwise": "componentwise",
+    "fig04_q": "consistency",
+    "fig05_q_tilde": "consistency",
+    "fig06_q_bar": "consistency",
+    "fig07_stability": "stability",
+    "fig08_nigmatullin": "nigmatullin",
+    "fig09_fokker_planck": "fokker_planck",
+    "fig10_fokker_planck_difference": "fokker_planck",
+}
+QUICK_EXTRAS = {f"extra_{name}": name for name in DATASETS if name not in PAPER_DATASETS}
+ATLAS_FIGURES = dict.fromkeys(("extra_atlas_tau", "extra_atlas_error"), "atlas")
+BENCHMARK_FIGURES = dict.fromkeys(
+    ("extra_benchmark_error", "extra_benchmark_time", "extra_benchmark_memory"), "benchmark"
+)
+FIGURES = PAPER_FIGURES | QUICK_EXTRAS | ATLAS_FIGURES | BENCHMARK_FIGURES
+
+# Keys that only a drawing reads, so that changing them recomputes nothing.
+_DRAWING_KEYS = {"fig09_fokker_planck": ("snapshots",)}
+
+# Module in `claims` -> the data sets that it judges. The order is the ledger's.
+TOPICS: dict[str, tuple[str, ...]] = {
+    "approximation": (),
+    "error_analysis": (),
+    "choice_of_tau": ("tau_p1", "tau_p3", "componentwise"),
+    "recursion": (),
+    "consistency_and_stability": ("consistency", "stability"),
+    "examples": ("nigmatullin", "fokker_planck"),
+    "order": (),
+}
+
+
+def images(figures: Iterable[str]) -> list[str]:
+    """Return the files of these figures."""
+    return [f"figures/{figure}.{suffix}" for figure in figures for suffix in ("pdf", "png")]
+
+
+def parameters(dataset: str, config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of the experiment that makes `dataset`."""
+    drawing = {k for f, keys in _DRAWING_KEYS.items() if FIGURES[f] == dataset for k in keys}
+    section = config[DATASETS.get(dataset, dataset)]
+    computing = {key: value for key, value in section.items() if key not in drawing}
+    return computing | _FIXED_PARAMETERS.get(dataset, {})
+
+
+def options(figure: str, config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments that drawing `figure` takes besides its data."""
+    return {key: config[FIGURES[figure]][key] for key in _DRAWING_KEYS.get(figure, ())}

@@ -1,0 +1,28 @@
+"""Job: compute EXPERIMENT PARAMETERS OUTPUT."""
+
+import json
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from paper_repro.arrays import Data
+from paper_repro.workflow import npz
+
+
+def run(experiment: str, parameters: dict[str, Any]) -> Data:
+    """Return the arrays of a module in `experiments`."""
+    data: Data = import_module(f"paper_repro.experiments.{experiment}").compute(**parameters)
+    return data
+
+
+def main(experiment: str, parameters: str, output: str) -> None:
+    """Run an experiment with parameters given as JSON, and save its arrays."""
+    print(f"{experiment}: {parameters}")
+    values = json.loads(parameters)
+    npz.save(Path(output), run(experiment, values), values)
+    print(f"wrote {output}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

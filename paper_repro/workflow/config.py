@@ -1,0 +1,215 @@
+"""The keys of the configuration and their limits. The values are in workflow/config.yaml."""
+
+import difflib
+import math
+import reprlib
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ValidationError, model_validator
+
+from paper_repro.workflow import config_file
+from paper_repro.workflow.config_file import ConfigError
+from paper_repro.workflow.fields import Kind, one, real, several, whole
+from paper_repro.workflow.layout import DEFAULT_CONFIG
+
+_ALPHA = Kind("a number with 0 < alpha < 1", lambda x: 0 < x < 1)
+_POLES, _ORDER, _STEPS = whole(1, 48), whole(1, 6), whole(2, 10_000)
+_MAX_CURVES = 8
+_MAX_CELLS = 5000
+
+Alpha = Annotated[float, one(_ALPHA)]
+Alphas = Annotated[list[float], several(_ALPHA, _MAX_CURVES)]
+Poles = Annotated[int, one(_POLES)]
+PoleCurves = Annotated[list[int], several(_POLES, _MAX_CURVES)]
+PoleAxis = Annotated[list[int], several(_POLES, 48)]
+Orders = Annotated[list[int], several(_ORDER, 6)]
+Steps = Annotated[int, one(_STEPS)]
+Points = Annotated[int, one(whole(1, 2000))]
+Tau = Annotated[float, one(real(1e-6, 100))]
+Sizes = Annotated[list[int], several(whole(8, 1_000_000), _MAX_CURVES)]
+
+
+class Section(BaseModel):
+    """A mapping with no unknown keys."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: object) -> object:
+        keys = list(cls.model_fields)
+        if not isinstance(value, Mapping):
+            raise ValueError(f"must set keys among {', '.join(keys)}; got {reprlib.repr(value)}")
+        for key in value:
+            if key not in keys:
+                guesses = difflib.get_close_matches(str(key), keys, 1)
+                guess = f" (did you mean {guesses[0]!r}?)" if guesses else ""
+                raise ValueError(f"has no key {key!r}{guess}; allowed: {', '.join(keys)}")
+        return value
+
+
+class TauChoice(Section):
+    alpha: Alphas
+    n_steps: Annotated[list[int], several(whole(2, 100_000), _MAX_CURVES)]
+    n_poles: PoleAxis
+
+
+class Componentwise(Section):
+    alpha: Alphas
+    n_steps: Steps
+    n_poles: PoleCurves
+    truncation: Annotated[int, one(whole(1, 10_000))]
+
+
+class Consistency(Section):
+    alpha: Alpha
+    tau: Tau
+    n_poles: PoleCurves
+    min_steps: Steps
+    max_steps: Annotated[int, one(whole(2, 100_000))]
+    n_samples: Annotated[int, one(whole(2, 500))]
+
+    @model_validator(mode="after")
+    def _ascending(self) -> Self:
+        if self.min_steps >= self.max_steps:
+            raise ValueError(
+                f"needs min_steps < max_steps; got {self.min_steps} and {self.max_steps}"
+            )
+        return self
+
+
+class StabilityByK(Section):
+    alpha: Alpha
+    order: Annotated[int, one(_ORDER)]
+    n_poles: PoleCurves
+
+
+class StabilityByOrder(Section):
+    alpha: Alpha
+    order: Orders
+    n_poles: Poles
+
+
+class Stability(Section):
+    tau: Tau
+    n_angles: Annotated[int, one(whole(9, 100_001))]
+    by_k: StabilityByK
+    by_order: StabilityByOrder
+
+
+class Nigmatullin(Section):
+    alpha: Alphas
+    n_points: Points
+    n_steps: Steps
+    n_poles: PoleCurves
+
+
+class FokkerPlanck(Section):
+    alpha: Alpha
+    n_points: Points
+    n_steps: Steps
+    n_poles: Poles
+    tau: Tau
+    snapshots: Annotated[list[float], several(real(0, 1), _MAX_CURVES)]
+    drift: Annotated[float, one(real(-100, 100))]
+    diffusion: Annotated[float, one(real(1e-3, 1000))]
+    growth: Annotated[float, one(real(0, 100))]
+    capacity: Annotated[float, one(real(1e-3, 1e6))]
+
+
+class ErrorBound(Section):
+    alpha: Alpha
+    n_steps: Steps
+    n_poles: PoleCurves
+
+    @model_validator(mode="after")
+    def _bound_exists(self) -> Self:
+        if self.n_steps <= 4 * max(self.n_poles):
+            raise ValueError(
+                f"needs n_steps > 4 n_poles, so that tau hat < 1; got {self.n_steps} and "
+                f"{max(self.n_poles)}"
+            )
+        return self
+
+
+class Recursion(Section):
+    alpha: Alpha
+    n_steps: Steps
+    n_poles: PoleAxis
+
+
+class PoleCount(Section):
+    alpha: Alphas
+    n_steps: Annotated[list[int], several(whole(2, 10**9), 16)]
+    tol: Annotated[float, one(real(1e-12, 0.1))]
+    max_poles: Annotated[int, one(whole(1, 2000))]
+
+
+class Atlas(Section):
+    alpha: Alphas
+    n_poles: PoleAxis
+    n_steps: Annotated[list[int], several(whole(2, 1_000_000), 16)]
+    order: Orders
+
+    @model_validator(mode="after")
+    def _not_too_many(self) -> Self:
+        cells = math.prod(map(len, (self.alpha, self.n_poles, self.n_steps, self.order)))
+        if cells > _MAX_CELLS:
+            raise ValueError(f"may have at most {_MAX_CELLS} cells; got {cells}")
+        return self
+
+
+class Benchmark(Section):
+    time_limit: Annotated[float, one(real(0.01, 3600))]
+    repeat_time: Annotated[float, one(real(0, 60))]
+    relaxation_steps: Sizes
+    brusselator_steps: Sizes
+    long_steps: Sizes
+    fokker_planck_steps: Sizes
+    fokker_planck_points: Points
+    large_points: Sizes
+    large_steps: Steps
+    subdiffusion_steps: Sizes
+    subdiffusion_side: Annotated[int, one(whole(2, 60))]
+
+
+class Config(Section):
+    tau_choice: TauChoice
+    componentwise: Componentwise
+    consistency: Consistency
+    stability: Stability
+    nigmatullin: Nigmatullin
+    fokker_planck: FokkerPlanck
+    error_bound: ErrorBound
+    recursion: Recursion
+    pole_count: PoleCount
+    atlas: Atlas
+    benchmark: Benchmark
+
+
+def _merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in overrides.items():
+        if isinstance(base.get(key), Mapping) and isinstance(value, Mapping | None):
+            merged[key] = _merged(base[key], value or {})
+        elif not (isinstance(base.get(key), Mapping) and value == ""):  # a heading with no keys
+            merged[key] = value
+    return merged
+
+
+def resolve(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the defaults with `overrides` applied, checked and in plain types.
+
+    Raises
+    ------
+    ConfigError
+        With one line that names the first bad key and what it allows.
+    """
+    try:
+        return Config.model_validate(
+            _merged(config_file.read(DEFAULT_CONFIG), overrides)
+        ).model_dump()
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        key = ".".join(map(str, error["loc"])) or "the configuration"
+        problem = "is missing" if error["type"] == "missing" else error["ctx"]["error"]
+        raise ConfigError(f"{key} {problem}") from None

@@ -1,0 +1,62 @@
+"""The kinds of value that the configuration holds. Each says in words what it allows."""
+
+import re
+import reprlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pydantic import BeforeValidator
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Numbers that pass `test`, described by `words`."""
+
+    words: str
+    test: Callable[[float], bool]
+    whole: bool = False
+
+    def convert(self, value: object) -> float:
+        """Return `value`, which may be text such as 1e-3 or 24/256, or raise ValueError."""
+        try:
+            numerator, slash, denominator = str(value).partition("/")
+            number = float(numerator) / (float(denominator) if slash else 1)
+        except (ValueError, ZeroDivisionError):
+            hint = ""
+            if isinstance(value, str) and re.fullmatch(r"[\d\s.,;+-]*\d[,; ][\d\s.,;+-]*", value):
+                hint = " (write a decimal as 0.5, a thousand as 1000 and a list as [1, 2])"
+            elif "\N{REPLACEMENT CHARACTER}" in str(value):
+                hint = " (the file is not in UTF-8)"
+            raise ValueError(f"must be {self.words}; got {reprlib.repr(value)}{hint}") from None
+        if not self.test(number) or (self.whole and not number.is_integer()):
+            raise ValueError(f"must be {self.words}; got {number:.10g}")
+        return int(number) if self.whole else number
+
+
+def whole(low: int, high: int) -> Kind:
+    """Return the kind of the integers from `low` to `high`."""
+    return Kind(f"an integer from {low} to {high}", lambda x: low <= x <= high, whole=True)
+
+
+def real(low: float, high: float) -> Kind:
+    """Return the kind of the numbers from `low` to `high`."""
+    return Kind(f"a number from {low:g} to {high:g}", lambda x: low <= x <= high)
+
+
+def one(kind: Kind) -> BeforeValidator:
+    """Validate one number. A list of one counts."""
+    return BeforeValidator(
+        lambda v: kind.convert(v[0] if isinstance(v, list) and len(v) == 1 else v)
+    )
+
+
+def several(kind: Kind, most: int) -> BeforeValidator:
+    """Validate a list, sorting it and dropping repeats. One number counts."""
+
+    def convert(value: object) -> list[float]:
+        items = value if isinstance(value, list) else [value]
+        if not 1 <= len(items) <= most:
+            raise ValueError(f"must list 1 to {most} values, each {kind.words}; got {len(items)}")
+        return sorted({kind.convert(item) for item in items})
+
+    return BeforeValidator(convert)

@@ -1,0 +1,32 @@
+"""Job: gather GRID OUTPUT CELL..., which joins the cells of the atlas."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from paper_repro.workflow import npz
+
+# Axis of the arrays -> its key in the configuration.
+_AXES = {"order": "order", "alpha": "alpha", "n": "n_steps", "k": "n_poles"}
+_VALUES = ("tau_star", "tau_hat", "error_star", "error_hat", "round_off")
+
+
+def main(grid: str, output: str, *cells: str) -> None:
+    """Save the cells as arrays [order, alpha, n, k]."""
+    values = json.loads(grid)
+    shape = [len(values[key]) for key in _AXES.values()]
+    data = {name: np.full(shape, np.nan) for name in _VALUES}
+    for path in cells:
+        cell = npz.load(Path(path))
+        parameters = json.loads(str(cell["parameters"]))
+        index = tuple(values[key].index(parameters[key]) for key in _AXES.values())
+        for name in _VALUES:
+            data[name][index] = cell[name]
+    npz.save(Path(output), data | {axis: np.array(values[k]) for axis, k in _AXES.items()}, values)
+    print(f"wrote {output} from {len(cells)} cells")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

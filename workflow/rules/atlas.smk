@@ -1,0 +1,40 @@
+# A cell's parameters are all in its name, so any grid that contains it reuses it.
+
+
+rule atlas_cell:
+    input:
+        code=wiring.code("workflow.compute", "experiments.atlas_cell"),
+    output:
+        data="results/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.npz",
+    log:
+        "results/logs/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        python=wiring.python,
+        parameters=wiring.cell_parameters,
+    shell:
+        "{params.python} -m paper_repro.workflow.compute"
+        " atlas_cell {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+
+
+rule atlas_grid:
+    input:
+        cells=expand(rules.atlas_cell.output.data, **config["atlas"]),
+        code=wiring.code("workflow.gather"),
+    output:
+        data="results/atlas.npz",
+    log:
+        "results/logs/atlas.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        python=wiring.python,
+        parameters=wiring.section("atlas"),
+    shell:
+        "{params.python} -m paper_repro.workflow.gather"
+        " {params.parameters:q} {output.data:q} {input.cells:q} >{log:q} 2>&1"

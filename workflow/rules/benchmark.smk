@@ -1,0 +1,35 @@
+rule measure:
+    input:
+        code=wiring.code("workflow.compute", "experiments.benchmark"),
+    output:
+        data="results/benchmark.npz",
+    log:
+        "results/logs/benchmark.log",
+    conda:
+        "../../environment.yml"
+    # It takes every core, so that nothing else runs beside a timing.
+    threads: workflow.cores
+    params:
+        python=wiring.python,
+        parameters=wiring.section("benchmark"),
+    shell:
+        "{params.python} -m paper_repro.workflow.compute"
+        " benchmark {params.parameters:q} {output.data:q} 2>&1 | tee {log:q}"
+
+
+rule benchmark_table:
+    input:
+        data=rules.measure.output.data,
+        code=wiring.code("workflow.scorecard"),
+    output:
+        table="results/benchmark.md",
+    log:
+        "results/logs/benchmark_table.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        python=wiring.python,
+    shell:
+        "{params.python} -m paper_repro.workflow.scorecard {input.data:q} {output.table:q}"
+        " 2>&1 | tee {log:q}"

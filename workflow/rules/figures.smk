@@ -1,0 +1,44 @@
+rule compute:
+    input:
+        code=wiring.experiment_code,
+    output:
+        data="results/{dataset}.npz",
+    log:
+        "results/logs/{dataset}.log",
+    wildcard_constraints:
+        dataset="|".join(catalogue.DATASETS),
+    conda:
+        "../../environment.yml"
+    params:
+        python=wiring.python,
+        experiment=wiring.experiment,
+        parameters=wiring.experiment_parameters,
+    shell:
+        "{params.python} -m paper_repro.workflow.compute"
+        " {params.experiment} {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+
+
+rule draw:
+    input:
+        data=wiring.figure_data,
+        code=wiring.figure_code,
+    output:
+        png=report(
+            "figures/{figure}.png",
+            caption="../report/figure.rst",
+            category=wiring.figure_category,
+        ),
+        pdf="figures/{figure}.pdf",
+    log:
+        "results/logs/{figure}.draw.log",
+    wildcard_constraints:
+        figure="|".join(catalogue.FIGURES),
+    conda:
+        "../../environment.yml"
+    params:
+        python=wiring.python,
+        options=wiring.figure_options,
+        about=wiring.figure_description,
+    shell:
+        "{params.python} -m paper_repro.workflow.draw {wildcards.figure} {params.options:q}"
+        " {input.data:q} {output.png:q} {output.pdf:q} >{log:q} 2>&1"
