@@ -81,14 +81,14 @@ atlas:
   order: [1, 2, 3, 4, 5, 6]
 
 benchmark:
-  time_limit: 40 # seconds for one solve
-  repeat_time: 2 # a solve is repeated for this many seconds, and the best time kept
+  time_limit: 30 # seconds for one solve
+  repeat_time: 0.5 # a solve is repeated for this many seconds, and the best time kept
   relaxation_steps: [250, 1000, 4000, 16000]
   brusselator_steps: [250, 1000, 4000, 16000]
-  long_steps: [100000, 1000000]
+  long_steps: [16000, 160000]
   fokker_planck_steps: [64, 256, 1024, 4096]
   fokker_planck_points: 90
-  large_points: [1000, 10000, 100000]
+  large_points: [10000, 100000]
   large_steps: 1000
   subdiffusion_steps: [16, 64, 256, 1024]
   subdiffusion_side: 20

@@ -4,6 +4,7 @@ Everything is built on a(zeta) = (1 - zeta) b(zeta), with b(zeta) = sum_{i<p} (1
 The factor 1 - zeta carries the singularity, and b has no zero in the closed unit disc.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -28,7 +29,10 @@ def bdf_coefficients(order: int) -> Array:
     >>> 6 * bdf_coefficients(3)
     array([ 11., -18.,   9.,  -2.])
     """
-    return np.asarray(difference_form(order)(Polynomial([1.0, -1.0])).coef)
+    signed_binomials = [
+        [(-1) ** j * math.comb(i, j) for j in range(order + 1)] for i in range(order + 1)
+    ]
+    return np.asarray(difference_form(order).coef @ signed_binomials)
 
 
 def bdf_symbol(zeta: ArrayLike, order: int) -> Array:

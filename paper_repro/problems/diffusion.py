@@ -42,17 +42,23 @@ def fokker_planck(
     diffusion: float = 1.0,
     growth: float = 0.2,
     capacity: float = 1.0,
+    *,
+    dense: bool = False,
 ) -> Problem:
-    """Return equation (fpsemi). The last four arguments are its constant p, K_alpha, r and K."""
+    """Return equation (fpsemi). After s come its constant p, K_alpha, r and K.
+
+    `dense` is for solvers that take no sparse Jacobian.
+    """
     x = interior_points(FOKKER_PLANCK_LENGTH, s)
     spread, carry = diffusion / x[0] ** 2, drift / (2 * x[0])
     linear = _tridiagonal(spread - carry, -2 * spread, spread + carry, s)
+    fixed, diagonal = (linear.toarray(), np.diag) if dense else (linear, sparse.diags_array)
 
     def fun(t: float, y: Array) -> Array:
         return np.asarray(linear @ y + growth * y * (1 - y / capacity))
 
     def jac(t: float, y: Array) -> Matrix:
-        return linear + sparse.diags_array(growth * (1 - 2 * y / capacity))
+        return fixed + diagonal(growth * (1 - 2 * y / capacity))
 
     return Problem(fun, jac, (x * (FOKKER_PLANCK_LENGTH - x)) ** 2, alpha)
 

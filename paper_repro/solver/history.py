@@ -37,7 +37,7 @@ class History:
         self, choice: HistoryChoice, schemes: dict[Scheme, Any], n_steps: int, y0: Array
     ) -> None:
         # A step reads half a block on average; closing a block costs a few dozen array calls.
-        block = 64 if len(y0) <= 256 else 16
+        block = 64 if len(y0) <= 256 else 32
         self._memories = [
             (columns, build_memory(choice, scheme, n_steps, block, y0[columns]))
             for scheme, columns in schemes.items()

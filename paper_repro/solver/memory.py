@@ -23,8 +23,8 @@ from paper_repro.solver.arguments import require_memory
 
 HistoryChoice = Compressed | GaussJacobi | FullHistory | ShortMemory
 
-# Components advanced together: few enough for their states to stay in cache.
-_CHUNK = 1024
+# Components advanced together: few enough that the temporaries stay in cache.
+_CHUNK = 4096
 
 
 class PoleMemory:

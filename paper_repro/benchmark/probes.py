@@ -1,0 +1,77 @@
+"""Ways to observe one solve. Each returns some of the benchmark's columns."""
+
+import cProfile
+import resource
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+from unittest import mock
+
+from paper_repro.arrays import Array
+from paper_repro.problems.problem import Problem
+from paper_repro.solver import driver
+from paper_repro.solver.history import History
+
+Solve = Callable[[Problem], Array]
+
+
+class _Stopwatch:
+    """Adds up the time spent in the functions that it wraps."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def wrap(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        def timed(*args: Any) -> Any:
+            start = time.perf_counter()
+            result = function(*args)
+            self.seconds += time.perf_counter() - start
+            return result
+
+        return timed
+
+
+def timing(solve: Solve, problem: Problem) -> dict[str, Any]:
+    """Return the time, set-up included, and the end state."""
+    watch = _Stopwatch()
+    state = watch.wrap(solve)(problem)
+    return {"seconds": watch.seconds, "state": state}
+
+
+def allocation(solve: Solve, problem: Problem) -> dict[str, Any]:
+    """Return the peak of the memory that the solve allocates. Tracing makes it slow."""
+    tracemalloc.start()
+    solve(problem)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return {"traced_mb": peak / 1e6}
+
+
+def shares(solve: Solve, problem: Problem) -> dict[str, Any]:
+    """Return the shares of our solver's time in `fun` and in the history, and the process's peak."""
+    in_fun, in_history = _Stopwatch(), _Stopwatch()
+
+    def timed_history(*args: Any) -> History:
+        history: History = in_history.wrap(History)(*args)
+        history.sums = [in_history.wrap(part) for part in history.sums]
+        vars(history)["open_block"] = in_history.wrap(history.open_block)
+        return history
+
+    with mock.patch.object(driver, "History", timed_history):
+        total = timing(solve, replace(problem, fun=in_fun.wrap(problem.fun)))["seconds"]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return {
+        "fun_share": in_fun.seconds / total,
+        "history_share": in_history.seconds / total,
+        "process_mb": peak * (1 if sys.platform == "darwin" else 1024) / 1e6,
+    }
+
+
+def calls(solve: Solve, problem: Problem) -> dict[str, Any]:
+    """Return the number of function calls that Python's profiler sees."""
+    profile = cProfile.Profile()
+    profile.runcall(solve, problem)
+    return {"calls": sum(entry.callcount for entry in profile.getstats())}

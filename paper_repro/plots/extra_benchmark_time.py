@@ -1,0 +1,12 @@
+"""Time against the number of steps, set-up included, for this solver (solid) and its peers
+(dashed).
+"""
+
+from matplotlib.figure import Figure
+
+from paper_repro.arrays import Data
+from paper_repro.plots.benchmark_panels import draw_sweeps
+
+
+def draw(data: Data) -> Figure:
+    return draw_sweeps(data, "n_steps", "seconds")
