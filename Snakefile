@@ -1,4 +1,4 @@
-"""The targets. `workflow/rules/` says how their files are made."""
+# The targets. workflow/rules/ says how their files are made.
 
 import sys
 from pathlib import Path

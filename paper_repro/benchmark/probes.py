@@ -51,7 +51,7 @@ def allocation(solve: Solve, problem: Problem) -> dict[str, Any]:
 
 
 def shares(solve: Solve, problem: Problem) -> dict[str, Any]:
-    """Return the shares of our solver's time in `fun` and in the history, and the process's peak."""
+    """Return the shares of the time in `fun` and in the history, and the process's peak memory."""
     in_fun, in_history = _Stopwatch(), _Stopwatch()
 
     def timed_history(*args: Any) -> History:

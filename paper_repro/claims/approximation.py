@@ -59,7 +59,8 @@ def _real_integral(matrix: Array, alpha: float) -> Array:
 @claim(
     "integral-representation",
     "Proposition 1",
-    "A^alpha is a real integral of the resolvent, if A has no eigenvalue on the negative axis or at 0.",
+    "A^alpha is a real integral of the resolvent, if A has no eigenvalue on the negative axis or "
+    "at 0.",
     "Adaptive quadrature of (rei) agrees with a dense matrix power to 1e-9.",
 )
 def integral_representation(_: Datasets) -> Finding:

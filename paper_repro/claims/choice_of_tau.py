@@ -82,9 +82,9 @@ def error_grows_with_n(datasets: Datasets) -> Finding:
     "rational-beats-truncation",
     "Section 3.1, Figure 3",
     "A rational approximation does better than a truncated series, even one with a longer memory.",
-    "Its sum of |E_j| is the smaller, for every alpha and k of Figure 3. The paper's setting is the "
-    "weights that truncation drops; beyond it, the first weights count too, which truncation keeps "
-    "exactly.",
+    "Its sum of |E_j| is the smaller, for every alpha and k of Figure 3. The paper's setting is "
+    "the weights that truncation drops; beyond it, the first weights count too, which truncation "
+    "keeps exactly.",
 )
 def rational_beats_truncation(datasets: Datasets) -> Finding:
     data = datasets["componentwise"]

@@ -27,7 +27,8 @@ def _crossing_claim(name: str, figure: int) -> Claim:
         f"Section 4.1, Figure {figure}",
         f"The function {name.replace('_', ' ')} stays above 1 down to a step h_0, which a larger k "
         "makes smaller.",
-        "The largest k starts above 1, and the first crossing never moves to a smaller N as k grows.",
+        "The largest k starts above 1, and the first crossing never moves to a smaller N as k "
+        "grows.",
         lambda datasets: _crossings(datasets["consistency"], name),
     )
 
@@ -84,8 +85,8 @@ def _gaps(boundaries: Array, fbdf: Array) -> Array:
     "Section 4.2, Figure 7",
     "The stability boundaries resemble the FBDF's already for small k, and at k = 12, p = 1 are "
     "very close to it.",
-    "Relative to the size of the FBDF's boundary, each one in Figure 7 is within 10% of it, and that "
-    "of the largest k on the left is within 1%.",
+    "Relative to the size of the FBDF's boundary, each one in Figure 7 is within 10% of it, and "
+    "that of the largest k on the left is within 1%.",
 )
 def stability_close_to_fbdf(datasets: Datasets) -> Finding:
     data = datasets["stability"]

@@ -103,7 +103,8 @@ def derivative_bound(_: Datasets) -> Finding:
 @claim(
     "derivative-bound-large-j",
     "Proposition 4",
-    "For j >= 2k + 2, (bndd) bounds that derivative at each t, and (b1) or (b2) bounds its maximum.",
+    "For j >= 2k + 2, (bndd) bounds that derivative at each t, and (b1) or (b2) bounds its "
+    "maximum.",
     "The derivative, in 100 digits, never exceeds either bound.",
 )
 def derivative_bound_large_j(_: Datasets) -> Finding:
@@ -159,7 +160,7 @@ def error_bound(_: Datasets) -> Finding:
     cases = list(product(_ALPHAS, _POINTS))
     at_hat = [_log10_excess(a, k, tau_hat(k, 400), 400) for a, k in product(_ALPHAS, (6, 9, 12))]
     by_tau = np.array([[_log10_excess(a, k, tau, 100) for a, k in cases] for tau in _TAUS])
-    _, case, j = np.unravel_index(by_tau.argmax(), by_tau.shape)
+    case, j = np.unravel_index(by_tau.argmax(), by_tau.shape)[1:]
     mended = max(_log10_excess(*c, tau, 100, shifted=True).max() for c in cases for tau in _TAUS)
     measured = {
         "log10(bound / |E_j|) at tau hat, least and median": [-np.max(at_hat), -np.median(at_hat)],
@@ -177,7 +178,8 @@ def error_bound(_: Datasets) -> Finding:
 @claim(
     "error-indices",
     "Section 3, (Ej)",
-    "|E_j| is at most a constant times |r_j| + |r_(j-1)|, where r_j is the quadrature error of f_j.",
+    "|E_j| is at most a constant times |r_j| + |r_(j-1)|, where r_j is the quadrature error of "
+    "f_j.",
     "The inequality holds as printed, for 2 <= j <= N.",
 )
 def error_indices(_: Datasets) -> Finding:

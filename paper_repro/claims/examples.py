@@ -82,7 +82,8 @@ def fokker_planck_agreement(datasets: Datasets) -> Finding:
     data = datasets["fokker_planck"]
     relative = (data["difference"] / np.abs(data["u_fbdf"]).max(axis=1)).max()
     measured = {"largest difference": data["difference"].max(), "largest relative": relative}
-    checked = f"alpha = {data['alpha']:g}; k = {data['k']}; s = {len(data['x'])}; N = {len(data['t']) - 1}"
+    s, n = len(data["x"]), len(data["t"]) - 1
+    checked = f"alpha = {data['alpha']:g}; k = {data['k']}; s = {s}; N = {n}"
     return Finding(checked, measured, relative < 0.01)
 
 

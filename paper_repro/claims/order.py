@@ -92,8 +92,8 @@ def starting_weights_ill_conditioned(_: Datasets) -> Finding:
     "adams-extension",
     "Section 6",
     "The technique carries over to fractional Adams methods.",
-    "The second-order Adams method, with Gauss-Jacobi poles and a starting term, has a fitted order "
-    "of at least 1.75 on D^alpha y = -y, and is within 1e-8 of its full recursion.",
+    "The second-order Adams method, with Gauss-Jacobi poles and a starting term, has a fitted "
+    "order of at least 1.75 on D^alpha y = -y, and is within 1e-8 of its full recursion.",
 )
 def adams_extension(_: Datasets) -> Finding:
     alphas = (0.5, 0.8)

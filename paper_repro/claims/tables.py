@@ -19,7 +19,8 @@ _INTRODUCTION = """\
 | Verdict | Meaning |
 |---|---|
 | `holds` | The criterion was met wherever it was tried. |
-| `holds-with-limits` | It is met in the paper's setting, and not in some other case that the paper's words cover. |
+| `holds-with-limits` | It is met in the paper's setting, but not in every case that its words \
+cover. |
 | `fails` | It is not met in the paper's setting. |
 
 The statements are in our words, and the criteria are our reading of words such as "close". A

@@ -12,7 +12,7 @@ def compute(
     alpha: float, n_points: int, n_steps: int, n_poles: int, tau: float, **coefficients: float
 ) -> Data:
     """Return both solutions as [t, x], at the interior points."""
-    problem = fokker_planck(alpha, n_points, **coefficients)
+    problem = fokker_planck(alpha, n_points, dense=False, **coefficients)
     fbdf = problem.solve(n_steps, order=1, history=FullHistory())
     rational = problem.solve(n_steps, order=1, history=GaussJacobi(n_poles, tau))
     return {

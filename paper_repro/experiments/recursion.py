@@ -17,9 +17,8 @@ def printed_recursion(method: RationalMethod, n_steps: int) -> Array:
     """Return y_0 .. y_N for D^alpha y = -y on [0, 1], from the expanded coefficients."""
     alphas, betas = method.coefficients()
     m, scale = len(alphas) - 1, n_steps**-method.alpha
-    v, g = np.zeros(
-        (2, m + n_steps + 1)
-    )  # y - y0 and g, after m zeros that turn (poi) into (start)
+    # y - y0 and g, after m zeros that turn (poi) into (start)
+    v, g = np.zeros((2, m + n_steps + 1))
     with np.errstate(all="ignore"):  # an unstable recursion may overflow
         for n in range(m + 1, len(v)):
             past = scale * (betas[:0:-1] @ g[n - m : n]) - alphas[:0:-1] @ v[n - m : n]

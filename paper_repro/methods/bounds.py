@@ -1,4 +1,4 @@
-"""The error analysis of section 3, for p = 1. The bounds overflow, so all are natural logarithms."""
+"""The error analysis of section 3, for p = 1. The bounds overflow, so all are logarithms."""
 
 import math
 

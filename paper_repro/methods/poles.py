@@ -43,7 +43,7 @@ class PoleRecursion:
         change = self.change
         for _ in range(steps.bit_length() - 1):
             change = _doubled(change)
-        return change
+        return np.asarray(change)
 
     def responses(self, count: int, stride: int = 1) -> Array:
         """Return the states 0, stride, 2 stride, ... steps after a unit input: (k, p, count)."""

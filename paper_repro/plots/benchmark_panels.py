@@ -31,7 +31,7 @@ def draw_sweeps(data: Data, x: str, y: str, problems: Sequence[str] = tuple(_TIT
         for i, solver in enumerate(dict.fromkeys(data["solver"].tolist())):
             rows, ours = here & (data["solver"] == solver), solver.startswith("order")
             xs, ys = (np.where(data["status"] == "ok", data[name], np.nan)[rows] for name in (x, y))
-            look = style.curve(i) | {"ls": "-" if ours else "--"}
+            look = style.curve(i, ls="-" if ours else "--")
             ax.plot(xs, ys, label=f"solve_fde, {solver}" if ours else solver, **look)
             late = data["n_steps"][rows & (data["status"] == "time limit")]
             if late.size:

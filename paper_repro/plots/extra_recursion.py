@@ -12,7 +12,7 @@ from paper_repro.plots import style
 def draw(data: Data) -> Figure:
     figure, (errors, roots) = style.panels(2)
     k = data["k"]
-    poles, printed = style.curve(0), style.curve(1) | {"ls": "--", "markersize": 6}
+    poles, printed = style.curve(0), style.curve(1, ls="--", markersize=6)
     errors.semilogy(k, style.magnitude(data["error_poles"]), label="pole by pole", **poles)
     errors.semilogy(k, style.magnitude(data["error_printed"]), label="as printed", **printed)
     if errors.get_ylim()[1] > 1e8:  # the printed form goes on to overflow

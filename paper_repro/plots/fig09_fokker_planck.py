@@ -15,7 +15,7 @@ def draw(data: Data, snapshots: list[float]) -> Figure:
     for ax, time in zip(axes, snapshots, strict=True):
         n = np.abs(data["t"] - time).argmin()
         ax.plot(x, data["u_fbdf"][n], color="black", label="FBDF1")
-        look = style.curve(1) | {"ls": "none", "markevery": max(1, len(x) // 22)}
+        look = style.curve(1, ls="none", markevery=max(1, len(x) // 22))
         ax.plot(x, data["u_rational"][n], label=f"{data['k']}-step method", **look)
         ax.set_title(rf"$t={data['t'][n]:.4g}$, $\alpha={data['alpha']:g}$")
         style.whole_ticks(ax)

@@ -80,15 +80,16 @@ def label(axes: Sequence[Axes], x: str, y: str) -> None:
             ax.set_ylabel(y)
 
 
-def curve(index: int, *, sparse: bool = False) -> dict[str, Any]:
-    """Return the colour and marker of a curve. Sparse markers are staggered between curves."""
+def curve(index: int, *, sparse: bool = False, **more: Any) -> dict[str, Any]:
+    """Return a curve's colour and marker, and `more`. Sparse markers are staggered."""
     look: dict[str, Any] = {"color": _COLOURS[index % 8], "marker": _MARKERS[index % 8]}
-    return look | ({"markevery": (0.03 * (index % 5 + 1), 0.17)} if sparse else {})
+    return look | ({"markevery": (0.03 * (index % 5 + 1), 0.17)} if sparse else {}) | more
 
 
 def key(text: str, **look: Any) -> Line2D:
     """Return a legend entry that stands for no single curve."""
-    return Line2D([], [], label=text, **({"color": "black"} | look))
+    look.setdefault("color", "black")
+    return Line2D([], [], label=text, **look)
 
 
 def legend(figure: Figure, *more: Line2D, columns: int = 5) -> None:

@@ -120,7 +120,8 @@ def solve_fde(
         known: Sequence[Array] = []
         terms: list[StartingTerm] = []
         failure, n = None, 0
-        opening, count = [], max(map(len, exponents.values()))
+        opening: list[Array] = []
+        count = max(map(len, exponents.values()))
         with suppress(NewtonError):  # it recurs below, once the steps before it are recorded
             opening.extend(islice(march(grid, state, past, newton), count))
         try:

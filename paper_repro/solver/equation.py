@@ -86,7 +86,7 @@ class Equation:
         self._require_real("the value of fun", array)
         return array.reshape(self._shape).astype(self.dtype, copy=False)
 
-    def _square(self, name: str, value: object) -> Matrix:
+    def _square(self, name: str, value: Any) -> Matrix:
         """Return a copy of a dense or sparse matrix of the right size."""
         size = self._shape[0]
         if sparse.issparse(value):

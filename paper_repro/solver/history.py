@@ -59,7 +59,9 @@ class History:
             product, kernel = np.ndarray.dot, kernel[:, 0]
         else:
             product, kernel = partial(np.einsum, "js,js->s"), kernel[:, group]
-        self.sums = [partial(product, kernel[-i:], self.rows[:i]) for i in range(1, block + 1)]
+        self.sums: list[Callable[[], Array]] = [
+            partial(product, kernel[-i:], self.rows[:i]) for i in range(1, block + 1)
+        ]
 
         extrapolations = [
             np.array([-((-1) ** j) * math.comb(depth, j) for j in range(depth, 0, -1)], y0.dtype)

@@ -85,7 +85,7 @@ def trusted_exponents(scheme: Scheme, exponents: Array, v: Array, n_steps: int) 
     if not len(exponents) or not v.any():
         return exponents
     # Only norms of combinations of the rows matter, and this small factor has the same ones.
-    v = np.linalg.qr(v[: len(exponents)].T / np.abs(v).max(), mode="r").T
+    v = np.transpose(np.linalg.qr(v[: len(exponents)].T / np.abs(v).max(), mode="r"))
     sizes = np.linalg.norm(v, axis=1)
     if (sizes > sizes[0] * np.arange(1, len(v) + 1) ** (max(exponents[-1], 1) + 0.25)).any():
         return exponents[:0]  # flatter at t0 than any of the powers: nothing to correct

@@ -1,7 +1,6 @@
 """The keys of the configuration and their limits. The values are in workflow/config.yaml."""
 
 import difflib
-import math
 import reprlib
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -152,7 +151,7 @@ class Atlas(Section):
 
     @model_validator(mode="after")
     def _not_too_many(self) -> Self:
-        cells = math.prod(map(len, (self.alpha, self.n_poles, self.n_steps, self.order)))
+        cells = len(self.alpha) * len(self.n_poles) * len(self.n_steps) * len(self.order)
         if cells > _MAX_CELLS:
             raise ValueError(f"may have at most {_MAX_CELLS} cells; got {cells}")
         return self

@@ -21,7 +21,7 @@ def recompute(parameters: dict[str, Any]) -> tuple[dict[str, Data], list[Entry]]
 
 def differences(datasets: dict[str, Data], entries: list[Entry], folder: Path) -> list[str]:
     """Return one line for each thing that differs from the baseline in `folder`."""
-    lines = []
+    lines: list[str] = []
     for name, data in datasets.items():
         path = folder / f"{name}.npz"
         if path.exists():

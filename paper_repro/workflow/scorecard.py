@@ -49,8 +49,9 @@ def _growth(name: str, rows: list[Row], axis: str, column: str, target: float) -
     if len(rows) > 1 and rows[-1][axis] == 10 * rows[-2][axis]:
         first, last = rows[-2:]
         what, unit = ("time", "s") if column == "seconds" else ("memory", "MB")
+        change = f"{first[column]:.3g} to {last[column]:.3g} {unit}"
         yield _line(
-            f"{name}, {first[axis]:,} to {last[axis]:,} ({first[column]:.3g} to {last[column]:.3g} {unit})",
+            f"{name}, {first[axis]:,} to {last[axis]:,} ({change})",
             last[column] / first[column],
             f"times the {what}",
             most=target,
@@ -89,8 +90,8 @@ def markdown(data: Data) -> str:
         "|---|---|---|---|",
         *_targets(data),
         "",
-        f"A step of the Brusselator takes {1e6 * long['seconds'] / long['n_steps']:.0f} microseconds "
-        f"and {long['calls'] / long['n_steps']:.0f} Python calls, and "
+        f"A step of the Brusselator takes {1e6 * long['seconds'] / long['n_steps']:.0f} "
+        f"microseconds and {long['calls'] / long['n_steps']:.0f} Python calls, and "
         f"{1 - long['fun_share']:.0%} of the time is outside `fun`.",
         "",
     ]
