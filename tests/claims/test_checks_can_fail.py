@@ -1,0 +1,130 @@
+"""Each check, given a wrong method, bound or result, must change its verdict."""
+
+import dataclasses
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from paper_repro.claims.claim import Claim, Finding
+from paper_repro.workflow import catalogue, ledger
+from paper_repro.workflow.layout import BASELINE
+
+CLAIMS = {
+    claim.id: claim
+    for topic in catalogue.TOPICS
+    for claim in vars(import_module(f"paper_repro.claims.{topic}")).values()
+    if isinstance(claim, Claim)
+}
+PUBLISHED = {entry["id"]: entry["verdict"] for entry in ledger.read(BASELINE / "claims.json")}
+
+
+def result(change):
+    """Return a fault that changes what a function returns."""
+    return lambda function: lambda *args, **kwargs: change(function(*args, **kwargs))
+
+
+def method(**changes):
+    """Return a fault that changes the fields of a rational method."""
+    return result(lambda m: dataclasses.replace(m, **{k: f(getattr(m, k)) for k, f in changes.items()}))
+
+
+RULE = "methods.gauss_jacobi.GaussJacobi.method"
+HEAVIER = method(gamma=lambda gamma: 1.001 * gamma)
+MOVED_POLES = result(lambda rule: (rule[0], [1.0001 * eta for eta in rule[1]]))
+FIRST_ORDER = "solver.driver.choose_exponents", result(lambda exponents: exponents[:0])
+
+WRONG_CODE = {
+    "first-column": ("claims.approximation.fbdf_weights", result(lambda w: w + 1e-8)),
+    "integral-representation": ("claims.approximation._real_integral", result(np.transpose)),
+    "gauss-jacobi-converges": (RULE, HEAVIER),
+    "resolvent-components": ("claims.approximation._resolvent_powers", result(lambda r: r[-1:])),
+    "pade-at-one": ("reference.rational.partial_fractions", MOVED_POLES),
+    "pade-elsewhere": ("reference.rational.partial_fractions", MOVED_POLES),
+    "quadrature-constant": ("methods.bounds.log_error_constant", result(lambda c: c + 1e-6)),
+    "constant-asymptotics": ("methods.bounds.log_error_constant", result(lambda c: c + 0.01)),
+    "derivative-bound": ("methods.bounds.log_circle_bound", result(lambda b: b - 10)),
+    "derivative-bound-large-j": ("methods.bounds.log_pointwise_bound", result(lambda b: b - 10)),
+    "tau-one-optimal": ("methods.bounds.tau_one", result(lambda tau: tau / 2)),
+    "error-bound": ("methods.bounds.log_psi", result(lambda b: b - 20)),
+    "error-indices": ("claims.error_analysis._errors", result(np.ones_like)),
+    "exact-for-constants": (
+        "methods.rational.RationalMethod.coefficients",
+        result(lambda c: (c[0] + 1e-6, c[1])),
+    ),
+    "jacobi-form": (RULE, HEAVIER),
+    "root-formulas": ("reference.rational.partial_fractions", MOVED_POLES),
+    "zero-stable": (
+        "reference.rational.partial_fractions",
+        result(lambda rule: (rule[0], [-eta for eta in rule[1]])),
+    ),
+    "fixed-k-inconsistent": (
+        "claims.consistency_and_stability.GaussJacobi",
+        result(lambda rule: dataclasses.replace(rule, k=60, tau=None)),
+    ),
+    "stability-unbounded": (RULE, method(eta=np.negative)),
+    "stability-preserved": (RULE, method(eta=lambda eta: 100 * eta)),
+    "sine-is-eigenvector": ("claims.examples.nigmatullin_eigenvalue", result(round)),
+    "memory-saving": (RULE, method(gamma=lambda gamma: 2 * gamma)),
+    "fbdf-order": ("solver.memory.bdf_power", result(lambda kappa: 1.001 * kappa)),
+    "no-starting-term": (
+        "solver.driver.choose_exponents",
+        lambda choose: lambda scheme, alphas, _, n: choose(scheme, alphas, None, n),
+    ),
+    "starting-weights-ill-conditioned": ("claims.order._condition", result(np.sqrt)),
+    "adams-extension": FIRST_ORDER,
+}
+
+WRONG_DATA = {
+    "tau-hat-near-optimal": ("tau_p3", "error_hat", lambda e: 10 * e),
+    "tau-star-ignores-alpha": ("tau_p1", "tau_star", lambda tau: tau * [[[1]], [[3]], [[9]]]),
+    "error-grows-with-n": ("tau_p1", "error_star", lambda e: e[:, ::-1]),
+    "rational-beats-truncation": ("componentwise", "error", lambda e: 1e3 * e),
+    "consistency-q": ("consistency", "q", np.flipud),
+    "consistency-q-tilde": ("consistency", "q_tilde", np.flipud),
+    "consistency-q-bar": ("consistency", "q_bar", np.flipud),
+    "stability-close-to-fbdf": ("stability", "boundary_by_k", lambda z: 1.05 * z),
+    "pade-good-at-first": ("nigmatullin", "error_pade", lambda e: 1.2 * e),
+    "tau-hat-beats-pade": ("nigmatullin", "error_tau_hat", lambda e: 1e3 * e),
+    "six-steps-suffice": ("nigmatullin", "error_tau_hat", lambda e: 1.05 * e),
+    "fokker-planck-agreement": ("fokker_planck", "difference", lambda d: 100 * d),
+}
+
+
+def test_every_claim_has_a_fault():
+    assert WRONG_CODE.keys() | WRONG_DATA.keys() == CLAIMS.keys() == PUBLISHED.keys()
+
+
+@pytest.mark.parametrize("name", WRONG_CODE)
+def test_wrong_code_changes_the_verdict(name, monkeypatch):
+    target, fault = WRONG_CODE[name]
+    package, module, *attributes, last = target.split(".")
+    owner = import_module(f"paper_repro.{package}.{module}")
+    for attribute in attributes:
+        owner = getattr(owner, attribute)
+    monkeypatch.setattr(owner, last, fault(getattr(owner, last)))
+    assert CLAIMS[name].judge({})["verdict"] != PUBLISHED[name]
+
+
+@pytest.mark.parametrize("name", WRONG_DATA)
+def test_wrong_data_changes_the_verdict(name, datasets):
+    dataset, array, fault = WRONG_DATA[name]
+    wrong = {key: datasets[key] for key in catalogue.PAPER_DATASETS}
+    wrong[dataset] = wrong[dataset] | {array: fault(wrong[dataset][array])}
+    assert CLAIMS[name].judge(wrong)["verdict"] == "fails" != PUBLISHED[name]
+
+
+@pytest.mark.parametrize(
+    ("in_setting", "beyond", "verdict"),
+    [(True, True, "holds"), (True, False, "holds-with-limits"), (False, True, "fails")],
+)
+def test_verdict_follows_from_the_finding(in_setting, beyond, verdict):
+    finding = Finding("k 1 to 3", {"ratio": np.array([1 / 3, np.inf])}, in_setting, beyond)
+    assert Claim("a", "b", "c", "d", lambda _: finding).judge({}) == {
+        "id": "a",
+        "where": "b",
+        "statement": "c",
+        "criterion": "d",
+        "evidence": {"range": "k 1 to 3", "ratio": [0.3333, None]},
+        "verdict": verdict,
+    }

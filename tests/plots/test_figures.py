@@ -1,0 +1,74 @@
+"""Figures and claims must follow a user's parameters, without a warning."""
+
+import io
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from paper_repro.experiments import atlas_cell
+from paper_repro.plots import style
+from paper_repro.workflow import catalogue, check_claims
+
+FEWEST = {
+    "tau_choice": {"alpha": 0.99, "n_steps": 2, "n_poles": 48},
+    "componentwise": {"alpha": 0.01, "n_steps": 2, "n_poles": 1},
+    "consistency": {"alpha": 0.9, "n_poles": 1, "min_steps": 2, "max_steps": 3, "tau": 100},
+    "stability": {"n_angles": 9, "by_k": {"n_poles": 1, "order": 6}, "by_order": {"order": 6}},
+    "nigmatullin": {"alpha": 0.99, "n_points": 1, "n_steps": 2, "n_poles": 48},
+    "fokker_planck": {"n_points": 1, "n_steps": 2, "n_poles": 1, "snapshots": 0},
+    "error_bound": {"n_steps": 5, "n_poles": 1},
+    "recursion": {"n_steps": 2, "n_poles": 1},
+    "pole_count": {"alpha": 0.99, "n_steps": 2, "max_poles": 1},
+}
+ALPHAS, POLES = [0.1, 0.2, 0.4, 0.6, 0.9], [1, 2, 3, 4, 5, 6, 7, 20]
+MORE = {
+    "tau_choice": {"alpha": ALPHAS, "n_steps": [20, 40], "n_poles": [3, 5]},
+    "componentwise": {"alpha": ALPHAS, "n_steps": 50, "n_poles": POLES},
+    "consistency": {"alpha": 0.2, "n_poles": POLES, "max_steps": 50, "n_samples": 5},
+    "stability": {"by_k": {"n_poles": POLES}, "by_order": {"order": [1, 2, 3, 4, 5, 6]}},
+    "nigmatullin": {"alpha": ALPHAS, "n_steps": 20, "n_poles": POLES},
+    "fokker_planck": {"n_steps": 20, "snapshots": ALPHAS},
+    "error_bound": {"n_steps": 100, "n_poles": POLES},
+    "recursion": {"n_steps": 5000, "n_poles": [2, 48]},
+    "pole_count": {"alpha": ALPHAS, "n_steps": [10, 100], "max_poles": 60},
+}
+
+
+@pytest.fixture(scope="module", params=[FEWEST, MORE], ids=["fewest", "more"])
+def overridden(request, datasets_with):
+    return datasets_with(request.param)
+
+
+def drawn(name, data, **options):
+    with style.applied():
+        figure = import_module(f"paper_repro.plots.{name}").draw(data, **options)
+        style.save(figure, io.BytesIO(), "png")
+    return figure
+
+
+@pytest.mark.parametrize("name", catalogue.PAPER_FIGURES | catalogue.QUICK_EXTRAS)
+def test_figure_adapts(name, overridden):
+    data = overridden[catalogue.FIGURES[name]]
+    figure = drawn(name, data, **catalogue.options(name, overridden.config))
+    assert all(ax.lines and ax.get_xlabel() for ax in figure.axes)
+    titles = " ".join(ax.get_title() for ax in figure.axes)
+    for alpha in np.ravel(data.get("alpha", data.get("alpha_by_k"))):
+        assert rf"\alpha={alpha:g}" in titles
+
+
+@pytest.mark.parametrize("topic", [topic for topic, data in catalogue.TOPICS.items() if data])
+def test_claims_adapt(topic, overridden):
+    entries = check_claims.run(topic, overridden)
+    assert {entry["verdict"] for entry in entries} <= {"holds", "holds-with-limits", "fails"}
+    assert all(entry["evidence"]["range"] for entry in entries)
+
+
+@pytest.mark.parametrize("name", catalogue.ATLAS_FIGURES)
+@pytest.mark.parametrize("points", [[4, 40], [40]])
+def test_atlas_hatches_cells_at_round_off(name, points):
+    cells = [atlas_cell.compute(0.5, k, 20, 1) for k in points]
+    data = {key: np.array([[[[cell[key] for cell in cells]]]]) for key in cells[0]}
+    axes = {"order": [1], "alpha": [0.5], "n": [20], "k": points}
+    ax = drawn(name, data | {key: np.array(values) for key, values in axes.items()}).axes[0]
+    assert (len(ax.patches), len(ax.texts)) == (1, len(points) - 1)

@@ -1,0 +1,59 @@
+"""A scratch copy of the project, in which to run the workflow as a user does."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+_FILES = ("Snakefile", "environment.yml", "pyproject.toml", "README.md")
+_FOLDERS = ("paper_repro", "workflow", "profiles", "tests/baseline")
+
+
+class Project:
+    def __init__(self, parent):
+        self.path = parent / "the reader's copy"
+        for name in _FOLDERS:
+            ignore = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / name, self.path / name, ignore=ignore)
+        for name in _FILES:
+            shutil.copy2(ROOT / name, self.path)
+
+    def start(self, *arguments):
+        """Start `paper-repro` with this copy of the package, and no display."""
+        command = [sys.executable, "-c", "from paper_repro.workflow.cli import main; main()"]
+        return subprocess.Popen(
+            [*command, "--cores", "2", *map(str, arguments)],
+            cwd=self.path,
+            env={name: value for name, value in os.environ.items() if name != "DISPLAY"},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, ok=True):
+        """Return all that a run prints."""
+        with self.start(*arguments) as process:
+            output = process.communicate()[0]
+        assert (process.returncode == 0) == ok, output
+        return output
+
+    def planned(self, *arguments):
+        """Return the names, without suffix, of the files that a run would write."""
+        lines = re.findall(r"^ +output: (.*)$", self.run("--dry-run", *arguments), re.MULTILINE)
+        return {Path(name).stem for line in lines for name in line.split(", ")}
+
+    def outputs(self):
+        """Return the bytes of every result and figure."""
+        paths = [*self.path.glob("results/*.*"), *self.path.glob("figures/*")]
+        return {path.name: path.read_bytes() for path in paths}
+
+    def config(self, **sections):
+        """Return the arguments that override these sections."""
+        path = self.path / "my settings.json"
+        path.write_text(json.dumps(sections))
+        return ["--configfile", path]

@@ -1,0 +1,86 @@
+"""The public names, the direction of imports, and the packaging."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+
+import paper_repro
+from paper_repro.workflow.imports import sources
+from paper_repro.workflow.layout import PACKAGE
+from tests.project import ROOT, Project
+
+MAY_IMPORT = {
+    "reference": set(),
+    "methods": {"arrays.py"},
+    "solver": {"arrays.py", "methods"},
+    "problems": {"arrays.py", "methods", "solver"},
+    "benchmark": {"arrays.py", "methods", "solver", "problems"},
+    "experiments": {"arrays.py", "methods", "solver", "problems", "reference", "benchmark"},
+    "claims": {"arrays.py", "methods", "solver", "problems", "reference", "experiments"},
+    "plots": {"arrays.py"},
+}
+
+
+def test_public_names():
+    assert sorted(name for name in dir(paper_repro) if getattr(paper_repro, name)) == [
+        *("Compressed", "FullHistory", "GaussJacobi", "ShortMemory", "SolverError"),
+        *("fbdf_weights", "reference", "solve_fde", "tau_hat", "tau_star"),
+    ]
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    modules = [f"{layer}.{path.stem}" for path in (PACKAGE / layer).glob("*.py")]
+    used = {path.relative_to(PACKAGE).parts[0] for path in sources(*modules)}
+    assert {layer} <= used <= {layer} | MAY_IMPORT[layer]
+
+
+def test_only_plots_import_matplotlib():
+    files = [p for p in PACKAGE.rglob("*.py") if re.search("(import|from) matplotlib", p.read_text())]
+    assert {path.parent.name for path in files} == {"plots"}
+
+
+def test_the_solver_loads_neither_snakemake_nor_matplotlib():
+    code = "import sys; from paper_repro import *; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert "scipy" in loaded
+    assert not {"snakemake", "matplotlib"} & set(loaded)
+
+
+def test_lock_and_conda_environment_follow_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lock = (ROOT / "requirements.lock").read_text()
+    locked = dict(re.findall(r"^([\w.-]+)==([^\s;]+)", lock, re.MULTILINE))
+    needed = [Requirement(line) for line in project["dependencies"]]
+    extras = [Requirement(r) for group in project["optional-dependencies"].values() for r in group]
+    assert all(locked[r.name] in r.specifier for r in needed + extras)
+    assert "://" not in lock
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    assert conda == [f"{r.name}=={locked[r.name]}" for r in needed]
+
+
+def test_wheel_draws_a_figure_in_an_empty_folder(tmp_path):
+    (wheel,) = WheelBuilder(str(Project(tmp_path).path)).build(
+        directory=str(tmp_path), versions=["standard"]
+    )
+    site, empty = tmp_path / "site", tmp_path / "empty"
+    install = ["install", "--no-deps", "--no-index", "--target", site, wheel]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    empty.mkdir()
+    run = subprocess.run(
+        [site / "bin" / "paper-repro", "--cores", "1", "fig07"],
+        cwd=empty,
+        env=os.environ | {"PATH": os.defpath, "PYTHONPATH": str(site)},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    assert str(site / "paper_repro" / "plots" / "style.py") in run.stderr
+    assert (empty / "figures" / "fig07_stability.pdf").exists()

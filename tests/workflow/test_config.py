@@ -1,0 +1,82 @@
+import codecs
+
+import pytest
+
+from paper_repro.workflow import cli, config_file
+from paper_repro.workflow.config import resolve
+from paper_repro.workflow.config_file import ConfigError
+
+TEXT = "# r\N{LATIN SMALL LETTER E WITH ACUTE}glages\nconsistency:\n  tau: 1e-3\n  n_poles: 4\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(raw):
+        (tmp_path / "mine.yaml").write_bytes(raw)
+        return resolve(config_file.read(tmp_path / "mine.yaml"))
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        *(TEXT.encode(e) for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        codecs.BOM_UTF8 + TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+        TEXT.replace("\n", " \t\n\n").encode(),
+        TEXT.replace("  ", "\N{NO-BREAK SPACE}" * 2).replace("-", "\N{MINUS SIGN}").encode(),
+        TEXT.replace("1e-3", "1/1000").replace("4", "[4.0, 4]").encode(),
+        TEXT.encode() + b"atlas:\n",
+        b'{"consistency": {"tau": "0.001", "n_poles": [4]}}',
+    ],
+)
+def test_files_as_people_save_them(raw, load):
+    expected = resolve({})
+    expected["consistency"] |= {"tau": 0.001, "n_poles": [4]}
+    assert load(raw) == expected
+
+
+def test_an_empty_file_sets_nothing(load):
+    assert load(b"# nothing yet\n") == resolve({})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("consistancy: {tau: 1}", "no key 'consistancy' .did you mean 'consistency'"),
+        ("stability: {by_k: {k: 3}}", "stability.by_k has no key 'k'; allowed: alpha, order"),
+        ("nigmatullin: {alpha: [0.5, 1]}", "nigmatullin.alpha must be .*0 < alpha < 1; got 1"),
+        ("nigmatullin: {alpha: .nan}", "nigmatullin.alpha must be"),
+        ("nigmatullin: {alpha: []}", "nigmatullin.alpha must list 1 to 8 values"),
+        ("nigmatullin: {n_steps: 1e9}", "n_steps must be an integer from 2 to 10000"),
+        ("nigmatullin: {n_steps: 2.5}", "n_steps must be an integer"),
+        ("nigmatullin: {n_steps: true}", "n_steps must be an integer"),
+        ("nigmatullin:\n  alpha: 0,5", "write a decimal as 0.5"),
+        ("nigmatullin: 3", "nigmatullin must set keys among alpha"),
+        ("consistency: {min_steps: 100, max_steps: 50}", "needs min_steps < max_steps"),
+        ("error_bound: {n_steps: 20}", "tau hat < 1"),
+        (f"atlas: {{n_poles: {list(range(1, 49))}, n_steps: {list(range(2, 18))}}}", "5000 cells"),
+        ("atlas: {}\natlas: {}", "line 2: 'atlas' is given twice"),
+        ("atlas:\n\talpha: 0.5", "line 2.*use spaces, not tabs"),
+        ("- 1", "must hold 'key: value' lines"),
+        ("\x01\x02", "not text in UTF-8"),
+    ],
+)
+def test_bad_configuration_is_named_in_one_line(text, words, load):
+    with pytest.raises(ConfigError, match=words) as caught:
+        load(text.encode())
+    assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--configfile", "absent.yaml"], "no file 'absent.yaml'"),
+        (["--config", "k=3"], "section={key: value}"),
+        (["--config", "atlas={order: 1}", "atlas"], "after any targets"),
+    ],
+)
+def test_bad_command_lines(arguments, words):
+    with pytest.raises(ConfigError, match=words):
+        cli.prepared(arguments)

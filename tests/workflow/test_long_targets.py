@@ -1,0 +1,86 @@
+"""The atlas, the regression target, and runs that are cut short."""
+
+import os
+import signal
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from paper_repro import tau_star
+from paper_repro.workflow import npz
+from tests.project import ROOT, Project
+
+GRID = {"alpha": 0.5, "n_steps": 100, "order": 1}
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)
+
+
+def test_atlas_reuses_cells_and_shows_only_its_grid(project):
+    def grid(*points):
+        return "results/atlas.npz", *project.config(atlas=GRID | {"n_poles": points})
+
+    project.run(*grid(4, 6))
+    assert project.planned(*grid(4, 6, 8)) == {"p1_n100_k8_alpha0.5", "atlas"}
+    assert project.planned(*grid(6)) == {"atlas"}
+    project.run(*grid(6))
+    data = npz.load(project.path / "results/atlas.npz")
+    assert list(data["k"]) == [6]
+    np.testing.assert_allclose(data["tau_star"], [[[[tau_star(0.5, 6, 100)]]]])
+
+
+def test_atlas_through_the_cluster_generic_executor(tmp_path):
+    # Snakemake's job scripts do not quote an apostrophe in the name of the folder.
+    project = Project(tmp_path)
+    project.path = project.path.rename(tmp_path / "cluster")
+    submit = tmp_path / "submit"
+    submit.write_text('#!/bin/sh\necho "$1" >>submitted\nsh "$2" >>jobs.log 2>&1 &\necho $!\n')
+    submit.chmod(0o755)
+    project.run(
+        "results/atlas.npz",
+        *("--executor", "cluster-generic", "--jobs", 2, "--seconds-between-status-checks", 1),
+        *("--cluster-generic-submit-cmd", f"{submit} {{resources.mem_mb}}"),
+        *project.config(atlas=GRID | {"n_poles": [4, 6]}),
+    )
+    assert (project.path / "submitted").read_text().split() == ["500", "500"]
+    stars = npz.load(project.path / "results/atlas.npz")["tau_star"].ravel()
+    np.testing.assert_allclose(stars, [tau_star(0.5, k, 100) for k in (4, 6)])
+
+
+def test_slurm_profile_is_accepted(project):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    profile = "--profile", ROOT / "profiles" / "slurm"
+    planned = project.planned("atlas", *profile, *project.config(atlas=GRID | {"n_poles": 4}))
+    assert planned == {"p1_n100_k4_alpha0.5", "atlas", "extra_atlas_tau", "extra_atlas_error"}
+
+
+def test_regression_target_fails_and_keeps_the_baseline(project):
+    stored = {p: p.read_bytes() for p in project.path.glob("tests/baseline/*")}
+    output = project.run("regression", "--config", "stability={tau: 0.101}", ok=False)
+    assert "stability.npz: boundary_by_k moved" in output
+    assert "nigmatullin.npz" not in output
+    assert {p: p.read_bytes() for p in stored} == stored
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_run_resumes_after_it_is_cut_short(project, how):
+    data, log = project.path / "results/stability.npz", project.path / "results/logs/stability.log"
+    with project.start("fig07") as process:
+        while not log.exists():
+            assert process.poll() is None
+            time.sleep(0.01)
+        children = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, how)
+        process.communicate()
+        psutil.wait_procs(children, timeout=2)
+    assert not (project.path / "figures/fig07_stability.png").exists()
+    if how == signal.SIGKILL:
+        data.write_bytes(b"as if half written")
+        project.run("--unlock")
+    project.run("fig07")
+    assert npz.load(data)["boundary_by_k"].shape == (2, 801)
+    assert (project.path / "figures/fig07_stability.png").exists()

@@ -1,0 +1,110 @@
+"""The default target, run once in a folder with spaces and an apostrophe, and what follows it."""
+
+import json
+import os
+import re
+from contextlib import contextmanager
+
+import pytest
+
+from paper_repro.workflow import catalogue
+from tests.project import Project
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("runs"))
+    project.first_output = project.run()
+    return project
+
+
+@contextmanager
+def edited(path):
+    text, before = path.read_bytes(), path.stat()
+    path.write_bytes(text + b"# edited\n")
+    yield
+    path.write_bytes(text)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_all_figures_and_the_ledger_are_made(project):
+    outputs = project.outputs()
+    assert len(catalogue.PAPER_FIGURES) == 10
+    for figure in catalogue.PAPER_FIGURES | catalogue.QUICK_EXTRAS:
+        assert outputs[f"{figure}.png"].startswith(b"\x89PNG")
+        assert outputs[f"{figure}.pdf"].rstrip().endswith(b"%%EOF")
+    assert len(json.loads(outputs["claims.json"])) >= 20
+    assert "verdict changed" not in project.first_output
+
+
+def test_no_warnings(project):
+    logs = [path.read_text() for path in project.path.glob("results/logs/*.log")]
+    assert len(logs) > 25
+    assert not re.findall(r"\w*Warning\b.*|WARNING.*", "".join([project.first_output, *logs]))
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run()
+
+
+def test_a_changed_parameter_reruns_only_what_depends_on_it(project):
+    planned = project.planned("--config", "stability={by_k: {n_poles: 3}}")
+    assert planned == {"stability", "fig07_stability", "consistency_and_stability", "claims"}
+
+
+def test_the_same_value_in_another_spelling_reruns_nothing(project):
+    assert project.planned("--config", "stability={tau: 1e-1, by_k: {n_poles: [12, 6]}}") == set()
+
+
+def test_a_drawing_parameter_recomputes_nothing(project):
+    planned = project.planned(*project.config(fokker_planck={"snapshots": 0.25}))
+    assert planned == {"fig09_fokker_planck"}
+
+
+@pytest.mark.parametrize(
+    ("module", "expected"),
+    [
+        ("plots/fig03_componentwise.py", {"fig03_componentwise"}),
+        ("plots/style.py", set(catalogue.PAPER_FIGURES)),
+        ("methods/optimal_tau.py", {"tau_p1", "tau_p3", "fig01_tau_p1", "fig02_tau_p3"}),
+        ("claims/order.py", set()),
+    ],
+)
+def test_a_changed_module_reruns_only_what_imports_it(project, module, expected):
+    with edited(project.path / "paper_repro" / module):
+        assert project.planned("figures") == expected
+
+
+def test_another_folder_gets_the_same_bytes_and_only_what_it_asks_for(project, tmp_path):
+    elsewhere = tmp_path / "somebody's results"
+    project.run("fig08", "-d", elsewhere)
+    made = {p.name: p.read_bytes() for p in elsewhere.glob("[fr]*/*.*")}
+    assert made.keys() == {"nigmatullin.npz", "fig08_nigmatullin.pdf", "fig08_nigmatullin.png"}
+    assert made.items() <= project.outputs().items()
+
+
+@pytest.mark.parametrize("how", ["file", "entry"])
+def test_bad_configuration_stops_at_once_and_touches_nothing(project, how):
+    before = project.outputs()
+    file = project.config(nigmatullin={"alpha": 2})
+    output = project.run(*(file if how == "file" else ["-C", "nigmatullin={alpha: 2}"]), ok=False)
+    assert "nigmatullin.alpha must be a number with 0 < alpha < 1; got 2" in output.splitlines()[-1]
+    assert "Traceback" not in output
+    assert project.outputs() == before
+
+
+def test_report_holds_every_figure_and_the_ledger(project):
+    project.run("--report", "report.html", "--report-after-run")
+    page = (project.path / "report.html").read_text()
+    for figure in catalogue.PAPER_FIGURES | catalogue.QUICK_EXTRAS:
+        assert f"Code: plots/{figure}.py" in page
+    assert "Boundaries of the stability regions" in page
+    assert "n_angles" in page
+    assert "claims.html" in page
+    assert not re.findall(r"<(?:script|link|img)[^>]*(?:src|href)=\"http", page)
+
+
+def test_a_changed_verdict_is_reported(project, tmp_path):
+    folder = tmp_path / "mine"
+    project.run("claims", "-d", folder, *project.config(nigmatullin={"n_poles": 2}, tau_choice={"n_poles": 4}))
+    assert "six-steps-suffice is now fails" in (folder / "results/logs/ledger.log").read_text()
