@@ -43,7 +43,9 @@ def test_imports_run_one_way(layer):
 
 
 def test_only_plots_import_matplotlib():
-    files = [p for p in PACKAGE.rglob("*.py") if re.search("(import|from) matplotlib", p.read_text())]
+    files = [
+        p for p in PACKAGE.rglob("*.py") if re.search("(import|from) matplotlib", p.read_text())
+    ]
     assert {path.parent.name for path in files} == {"plots"}
 
 

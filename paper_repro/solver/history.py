@@ -36,8 +36,10 @@ class History:
     def __init__(
         self, choice: HistoryChoice, schemes: dict[Scheme, Any], n_steps: int, y0: Array
     ) -> None:
-        # A step reads half a block on average; closing a block costs a few dozen array calls.
-        block = 64 if len(y0) <= 256 else 32
+        # A step reads half a block on average. Closing a block costs a few dozen array calls, and
+        # a pass over p states for each pole. The opening steps must fit in the first block.
+        first_order = all(scheme.bdf_order == 1 for scheme in schemes)
+        block = 64 if len(y0) <= 256 else 16 if first_order else 32
         self._memories = [
             (columns, build_memory(choice, scheme, n_steps, block, y0[columns]))
             for scheme, columns in schemes.items()

@@ -24,7 +24,7 @@ from paper_repro.solver.arguments import require_memory
 HistoryChoice = Compressed | GaussJacobi | FullHistory | ShortMemory
 
 # Components advanced together: few enough that the temporaries stay in cache.
-_CHUNK = 4096
+_CHUNK = 1024
 
 
 class PoleMemory:

@@ -77,6 +77,8 @@ def test_scorecard_reports_met_missed_and_unmeasured(table):
 
 
 def test_figure_names_the_solvers_that_have_no_point(table):
-    figure = benchmark_panels.draw_sweeps(table, "seconds", "error", ["brusselator", "fokker_planck"])
+    figure = benchmark_panels.draw_sweeps(
+        table, "seconds", "error", ["brusselator", "fokker_planck"]
+    )
     assert "unstable at some $N$: BackwardEuler" in figure.axes[0].get_title()
     assert "over 40 s from $N=100$: BackwardEuler" in figure.axes[1].get_title()

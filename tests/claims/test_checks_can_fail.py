@@ -26,7 +26,9 @@ def result(change):
 
 def method(**changes):
     """Return a fault that changes the fields of a rational method."""
-    return result(lambda m: dataclasses.replace(m, **{k: f(getattr(m, k)) for k, f in changes.items()}))
+    return result(
+        lambda m: dataclasses.replace(m, **{k: f(getattr(m, k)) for k, f in changes.items()})
+    )
 
 
 RULE = "methods.gauss_jacobi.GaussJacobi.method"

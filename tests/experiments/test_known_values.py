@@ -79,7 +79,9 @@ def test_printed_recursion_agrees_for_small_k_and_explodes_for_large(datasets):
 
 def test_smallest_root():
     method = GaussJacobi(3, 0.1).method(0.3)
-    assert recursion.smallest_root(method.coefficients()[1]) == pytest.approx(1.00390202180452, abs=1e-10)
+    assert recursion.smallest_root(method.coefficients()[1]) == pytest.approx(
+        1.00390202180452, abs=1e-10
+    )
 
 
 def test_pole_counts(datasets):

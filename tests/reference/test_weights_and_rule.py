@@ -36,4 +36,6 @@ def test_chosen_precision_is_enough(k, tau):
     with mp.workdps(400):
         omega = reference.fbdf_weights(0.5, 200, digits=400)
         weights = rational.rational_weights(0.5, k, tau, 200)
-        assert all(abs(e / (w - r) - 1) < 1e-17 for e, w, r in zip(errors, omega, weights, strict=True))
+        assert all(
+            abs(e / (w - r) - 1) < 1e-17 for e, w, r in zip(errors, omega, weights, strict=True)
+        )

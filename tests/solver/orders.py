@@ -23,7 +23,9 @@ def nonlinear(alpha):
     def fun(t, y):
         powers = (alpha, 2 * alpha, 4)
         exact = 1 + sum(t**s for s in powers)
-        slope = sum(math.gamma(s + 1) / math.gamma(s + 1 - alpha) * t ** (s - alpha) for s in powers)
+        slope = sum(
+            math.gamma(s + 1) / math.gamma(s + 1 - alpha) * t ** (s - alpha) for s in powers
+        )
         return slope + exact**2 - y**2
 
     return fun, 4.0
@@ -32,7 +34,9 @@ def nonlinear(alpha):
 def end_errors(problem, alpha, steps, **options):
     fun, exact = problem(alpha)
     options |= {"history": Compressed(1e-13), "t_eval": [1]}
-    return [abs(solve_fde(fun, (0, 1), 1, alpha, n_steps=n, **options).y[0, 0] - exact) for n in steps]
+    return [
+        abs(solve_fde(fun, (0, 1), 1, alpha, n_steps=n, **options).y[0, 0] - exact) for n in steps
+    ]
 
 
 def fitted_order(problem, alpha, steps=STEPS, **options):

@@ -89,7 +89,9 @@ def test_default_correction_is_no_worse_than_none(alpha, order):
 def test_correction_is_no_worse_on_a_stiff_nonlinear_problem(alpha, order):
     def solve(n, **options):
         t = np.linspace(0, 1, 101)
-        return solve_fde(lambda t, y: -50 * y**3, (0, 1), 1, alpha, n_steps=n, t_eval=t, **options).y
+        return solve_fde(
+            lambda t, y: -50 * y**3, (0, 1), 1, alpha, n_steps=n, t_eval=t, **options
+        ).y
 
     fine = solve(12_800, starting_terms=0)
     corrected, plain = (solve(100, order=order, starting_terms=m) for m in (None, 0))

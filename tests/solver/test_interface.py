@@ -36,7 +36,9 @@ def test_counters_count():
         calls[name] += 1
         return value
 
-    solution = relax(lambda t, y: counted("fun", -(y**3)), jac=lambda t, y: counted("jac", -3 * y**2))
+    solution = relax(
+        lambda t, y: counted("fun", -(y**3)), jac=lambda t, y: counted("jac", -3 * y**2)
+    )
     assert (solution.nfev, solution.njev) == (calls["fun"], calls["jac"])
     assert 1 <= solution.njev <= solution.nlu < 20
 
@@ -83,12 +85,12 @@ def test_fun_may_reuse_a_buffer_and_overwrite_its_argument():
     buffer = np.empty(2)
 
     def fun(t, y):
-        buffer[:] = y[1], -y[0] ** 3
+        buffer[:] = y[1], -(y[0] ** 3)
         y[:] = np.nan
         return buffer
 
     y0 = np.array([1.0, 0.5])
-    plain = relax(lambda t, y: [y[1], -y[0] ** 3], y0=y0, order=3)
+    plain = relax(lambda t, y: [y[1], -(y[0] ** 3)], y0=y0, order=3)
     np.testing.assert_array_equal(relax(fun, y0=y0, order=3).y, plain.y)
     assert list(y0) == [1, 0.5]
 

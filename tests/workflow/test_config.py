@@ -21,7 +21,10 @@ def load(tmp_path):
 @pytest.mark.parametrize(
     "raw",
     [
-        *(TEXT.encode(e) for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        *(
+            TEXT.encode(e)
+            for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+        ),
         codecs.BOM_UTF8 + TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("\n", " \t\n\n").encode(),

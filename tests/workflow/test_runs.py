@@ -106,5 +106,10 @@ def test_report_holds_every_figure_and_the_ledger(project):
 
 def test_a_changed_verdict_is_reported(project, tmp_path):
     folder = tmp_path / "mine"
-    project.run("claims", "-d", folder, *project.config(nigmatullin={"n_poles": 2}, tau_choice={"n_poles": 4}))
+    project.run(
+        "claims",
+        "-d",
+        folder,
+        *project.config(nigmatullin={"n_poles": 2}, tau_choice={"n_poles": 4}),
+    )
     assert "six-steps-suffice is now fails" in (folder / "results/logs/ledger.log").read_text()
