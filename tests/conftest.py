@@ -1,7 +1,15 @@
+import os
+
 import pytest
 
 from paper_repro.workflow import catalogue, compute
 from paper_repro.workflow.config import resolve
+
+
+def pytest_configure():
+    # The workers inherit this. With a BLAS thread for every core in each, they fight for the cores.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
 
 
 class FreshData(dict):

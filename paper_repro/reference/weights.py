@@ -16,8 +16,8 @@ def fbdf_weights(alpha: Number, n: int, order: int = 1, digits: int = 50) -> lis
 
     They follow from a w' = alpha a' w, which w = a^alpha satisfies.
 
-    >>> mp.nstr(fbdf_weights(0.5, 1, order=3)[1], 25)
-    '-1.107823418813994566078806'
+    >>> mp.nstr(fbdf_weights(0.5, 1, order=3)[1], 25)  # -sqrt(27 / 22)
+    '-1.107823418813994594608166'
     """
     n, order = whole("n", n, 0, 10**7), whole("order", order, 1, 6)
     # Each of the n steps rounds, and near alpha = 1 the late weights are small differences.

@@ -42,7 +42,10 @@ def corrected_opening(
         v = {scheme: (states - y0)[:, columns] for scheme, columns in schemes.items()}
         if adapt:
             offered = sum(map(len, exponents.values()))
-            exponents = {s: trusted_exponents(s, exponents[s], v[s], grid.n_steps) for s in schemes}
+            exponents = {
+                s: trusted_exponents(s, exponents[s], v[s], (guess - y0)[:, columns], grid.n_steps)
+                for s, columns in schemes.items()
+            }
             if sum(map(len, exponents.values())) < offered:
                 continue
         corrected = [s for s in schemes if len(exponents[s])]

@@ -15,6 +15,7 @@ from scipy import special
 
 from paper_repro.arrays import Array
 from paper_repro.methods import checks
+from paper_repro.methods.bdf import bdf_coefficients
 from paper_repro.methods.scheme import PowerDefect, Scheme
 
 MAX_TERMS = 12
@@ -75,8 +76,26 @@ def choose_exponents(
     return np.array(chosen)
 
 
-def trusted_exponents(scheme: Scheme, exponents: Array, v: Array, n_steps: int) -> Array:
+def _is_plausible(scheme: Scheme, exponents: Array, v: Array, uncorrected: Array) -> bool:
+    """Return whether a singularity at t0 can explain a correction of this size.
+
+    The uncorrected scheme errs most on t^alpha, where its first step is short by the factor
+    `shortfall`. A much larger correction comes from fitting powers across a jump in the forcing.
+    """
+    omega_0 = bdf_coefficients(scheme.bdf_order)[0] ** scheme.alpha / (1 - scheme.lag)
+    shortfall = omega_0 / special.gamma(1 + scheme.alpha)
+    # Stiffness inflates the term, and growth its effect. The smaller is free of both.
+    term = StartingTerm(scheme, None, exponents, v).values(1, len(v)) / omega_0
+    size = min(np.abs(term).max(), np.abs(v - uncorrected).max())
+    return bool(size <= 2 * (shortfall - 1) * np.abs(uncorrected[0]).max())
+
+
+def trusted_exponents(
+    scheme: Scheme, exponents: Array, v: Array, uncorrected: Array, n_steps: int
+) -> Array:
     """Return the leading exponents that do good, judging by v = y_1 - y0 .. y_M - y0.
+
+    `uncorrected` is v without the starting term.
 
     The correction assumes that a few powers of t describe the first steps. Where they do not, as
     in an initial layer that the grid misses or at an early jump in the forcing, high powers get
@@ -84,11 +103,14 @@ def trusted_exponents(scheme: Scheme, exponents: Array, v: Array, n_steps: int) 
     """
     if not len(exponents) or not v.any():
         return exponents
+    plausible = _is_plausible(scheme, exponents, v, uncorrected)
     # Only norms of combinations of the rows matter, and this small factor has the same ones.
     v = np.transpose(np.linalg.qr(v[: len(exponents)].T / np.abs(v).max(), mode="r"))
     sizes = np.linalg.norm(v, axis=1)
     if (sizes > sizes[0] * np.arange(1, len(v) + 1) ** (max(exponents[-1], 1) + 0.25)).any():
         return exponents[:0]  # flatter at t0 than any of the powers: nothing to correct
+    if not plausible:
+        return exponents[:-1]
 
     defect = PowerDefect(scheme, np.concatenate([[0.0], exponents]))
     at_end = defect(n_steps, 1)[0]

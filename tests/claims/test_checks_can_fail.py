@@ -34,7 +34,6 @@ def method(**changes):
 RULE = "methods.gauss_jacobi.GaussJacobi.method"
 HEAVIER = method(gamma=lambda gamma: 1.001 * gamma)
 MOVED_POLES = result(lambda rule: (rule[0], [1.0001 * eta for eta in rule[1]]))
-FIRST_ORDER = "solver.driver.choose_exponents", result(lambda exponents: exponents[:0])
 
 WRONG_CODE = {
     "first-column": ("claims.approximation.fbdf_weights", result(lambda w: w + 1e-8)),
@@ -65,16 +64,16 @@ WRONG_CODE = {
         result(lambda rule: dataclasses.replace(rule, k=60, tau=None)),
     ),
     "stability-unbounded": (RULE, method(eta=np.negative)),
-    "stability-preserved": (RULE, method(eta=lambda eta: 100 * eta)),
+    "stability-preserved": (RULE, method(gamma=np.negative)),
     "sine-is-eigenvector": ("claims.examples.nigmatullin_eigenvalue", result(round)),
     "memory-saving": (RULE, method(gamma=lambda gamma: 2 * gamma)),
     "fbdf-order": ("solver.memory.bdf_power", result(lambda kappa: 1.001 * kappa)),
     "no-starting-term": (
         "solver.driver.choose_exponents",
-        lambda choose: lambda scheme, alphas, _, n: choose(scheme, alphas, None, n),
+        lambda choose: lambda scheme, alphas, _, n: choose(scheme, alphas, 2 * scheme.order - 1, n),
     ),
     "starting-weights-ill-conditioned": ("claims.order._condition", result(np.sqrt)),
-    "adams-extension": FIRST_ORDER,
+    "adams-extension": ("solver.driver.choose_exponents", result(lambda sigma: sigma[:0])),
 }
 
 WRONG_DATA = {

@@ -16,7 +16,13 @@ def test_known_minimum(order, expected):
 
 @pytest.mark.parametrize(
     ("alpha", "k", "n", "order"),
-    [(0.5, 12, 100, 1), (0.9, 2, 1000, 1), (0.1, 6, 2000, 6), (0.3, 16, 250, 3), (0.7, 1, 10, 2)],
+    [
+        (0.5, 12, 100, 1),
+        (0.9, 2, 1000, 1),
+        (0.1, 6, 2000, 6),
+        (0.3, 16, 250, 3),
+        (0.9, 6, 20_000, 6),
+    ],
 )
 def test_no_tau_of_a_fine_scan_is_better(alpha, k, n, order):
     def error(tau):
@@ -27,4 +33,4 @@ def test_no_tau_of_a_fine_scan_is_better(alpha, k, n, order):
 
 
 def test_minimum_far_from_tau_hat_is_found():
-    assert tau_star(0.1, 6, 20_000, 6) > 50 * tau_hat(6, 20_000, 6)
+    assert tau_star(0.9, 6, 100_000, 6) > 200 * tau_hat(6, 100_000, 6)

@@ -98,6 +98,31 @@ def test_correction_is_no_worse_on_a_stiff_nonlinear_problem(alpha, order):
     assert np.abs(corrected - fine).max() <= np.abs(plain - fine).max()
 
 
+@pytest.mark.parametrize("order", [2, 3, 4, 6])
+@pytest.mark.parametrize("alpha", [0.3, 0.5, 0.8])
+@pytest.mark.parametrize("y0", [0, 1])
+def test_correction_is_no_worse_with_a_jump_in_the_first_steps(y0, alpha, order):
+    t = np.linspace(0, 1, 201)
+    for jump in np.array([1.2, 1.8, 2.8, 3.2, 5.8]) / 200:
+        after = 1 - relaxation_solution(alpha, np.maximum(t - jump, 0))
+        exact = y0 * relaxation_solution(alpha, t) + after
+        options = {"n_steps": 200, "order": order, "args": (jump,)}
+        corrected, plain = (
+            solve_fde(lambda t, y, j: (t > j) - y, (0, 1), y0, alpha, starting_terms=m, **options).y
+            for m in (None, 0)
+        )
+        assert np.abs(corrected - exact).max() <= np.abs(plain - exact).max() + 1e-10
+
+
+@pytest.mark.parametrize("rate", [-1, 3j, 100])
+def test_a_large_correction_is_kept_where_it_is_right(rate):
+    def fun(t, y):
+        return special.poch(1.1, 0.1) * t**0.1 + rate * (t**0.2 - y)
+
+    solution = solve_fde(fun, (0, 1), 0, 0.1, n_steps=256, jac=-rate)
+    np.testing.assert_allclose(solution.y[0], solution.t**0.2, atol=1e-9, rtol=0)
+
+
 def test_brusselator_reaches_the_known_state():
     solution = brusselator().solve(16_000, order=3, t_eval=[10])
     np.testing.assert_allclose(solution.y[:, 0], [0.59249281, 3.52285805], atol=1e-8, rtol=0)

@@ -45,7 +45,7 @@ def test_poles_give_the_printed_recursion(alpha, k, tau, order):
 
 
 @pytest.mark.parametrize("order", range(1, 7))
-@pytest.mark.parametrize("length", [None, 1, 16, 70, 10_000])
+@pytest.mark.parametrize("length", [None, 7, 16, 70, 10_000])
 def test_series_give_the_plain_convolution(length, order):
     with mp.workdps(30):
         omega = reference.fbdf_weights(0.6, STEPS, order, digits=30)
@@ -53,9 +53,7 @@ def test_series_give_the_plain_convolution(length, order):
             omega = [w if j <= length else 0 for j, w in enumerate(omega)]
         exact = literal_recursion(omega, [1], 0.6)
     history = ShortMemory(length) if length else FullHistory()
-    if order > 2 and length == 1:
-        exact = exact[:8]  # two weights of a high order are no stable method
-    np.testing.assert_allclose(uncorrected(0.6, order, history)[: len(exact)], exact, 0, 1e-11)
+    np.testing.assert_allclose(uncorrected(0.6, order, history), exact, 0, 1e-11)
 
 
 def distance_from_full(tol, alpha, order, n_steps):
