@@ -59,7 +59,13 @@ def test_the_solver_loads_neither_snakemake_nor_matplotlib():
 def test_lock_and_conda_environment_follow_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     lock = (ROOT / "requirements.lock").read_text()
-    locked = dict(re.findall(r"^([\w.-]+)==([^\s;]+)", lock, re.MULTILINE))
+    pins = [Requirement(line) for line in lock.splitlines() if not line.startswith("#")]
+    conda_python = {"python_full_version": "3.11.0"}
+    locked = {
+        pin.name: str(pin.specifier).removeprefix("==")
+        for pin in pins
+        if pin.marker is None or pin.marker.evaluate(conda_python)
+    }
     needed = [Requirement(line) for line in project["dependencies"]]
     extras = [Requirement(r) for group in project["optional-dependencies"].values() for r in group]
     assert all(locked[r.name] in r.specifier for r in needed + extras)

@@ -50,5 +50,5 @@ def compare_taus(alpha: float, k: int, n_steps: int, order: int) -> tuple[float,
 
 
 def round_off(alpha: float, n_steps: int, order: int) -> float:
-    """Return the level below which a computed E(tau) is mostly rounding error."""
-    return 1e-14 * float(np.abs(bdf_power(alpha - 1, n_steps, order)).sum())
+    """Return the level below which rounding can be a good part of a computed E(tau)."""
+    return 1e-13 * float(np.abs(bdf_power(alpha - 1, n_steps, order)).sum())

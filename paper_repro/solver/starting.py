@@ -87,7 +87,7 @@ def _is_plausible(scheme: Scheme, exponents: Array, v: Array, uncorrected: Array
     # Stiffness inflates the term, and growth its effect. The smaller is free of both.
     term = StartingTerm(scheme, None, exponents, v).values(1, len(v)) / omega_0
     size = min(np.abs(term).max(), np.abs(v - uncorrected).max())
-    return bool(size <= 2 * (shortfall - 1) * np.abs(uncorrected[0]).max())
+    return bool(size <= 1.5 * (shortfall - 1) * np.abs(uncorrected[0]).max())
 
 
 def trusted_exponents(

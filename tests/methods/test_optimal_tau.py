@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from paper_repro import GaussJacobi, tau_hat, tau_star
-from paper_repro.methods.optimal_tau import compare_taus
+from paper_repro.methods.optimal_tau import compare_taus, round_off
 from paper_repro.methods.rational import matrix_error
 
 
@@ -30,6 +30,13 @@ def test_no_tau_of_a_fine_scan_is_better(alpha, k, n, order):
 
     best = min(map(error, np.geomspace(1e-4, 30, 400)))
     assert error(tau_star(alpha, k, n, order)) <= best * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("alpha", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("order", [1, 2])
+def test_round_off_covers_a_rule_that_has_converged(alpha, order):
+    error = matrix_error(GaussJacobi(44, 0.12).method(alpha, order), 1000)
+    assert error < round_off(alpha, 1000, order) < 1e4 * error
 
 
 def test_minimum_far_from_tau_hat_is_found():
