@@ -11,11 +11,19 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 _FILES = ("Snakefile", "environment.yml", "pyproject.toml", "README.md")
 _FOLDERS = ("paper_repro", "workflow", "profiles", "tests/baseline")
+# A test run in the background of a shell would pass on its indifference to Ctrl-C.
+_MAIN = """
+import signal
+from paper_repro.workflow.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main()
+"""
 
 
 class Project:
     def __init__(self, parent):
         self.path = parent / "the reader's copy"
+        self.python = sys.executable
         for name in _FOLDERS:
             ignore = shutil.ignore_patterns("__pycache__")
             shutil.copytree(ROOT / name, self.path / name, ignore=ignore)
@@ -24,9 +32,8 @@ class Project:
 
     def start(self, *arguments):
         """Start `paper-repro` with this copy of the package, and no display."""
-        command = [sys.executable, "-c", "from paper_repro.workflow.cli import main; main()"]
         return subprocess.Popen(
-            [*command, "--cores", "2", *map(str, arguments)],
+            [self.python, "-c", _MAIN, "--cores", "2", *map(str, arguments)],
             cwd=self.path,
             env={name: value for name, value in os.environ.items() if name != "DISPLAY"},
             stdout=subprocess.PIPE,
@@ -38,7 +45,10 @@ class Project:
     def run(self, *arguments, ok=True):
         """Return all that a run prints."""
         with self.start(*arguments) as process:
-            output = process.communicate()[0]
+            try:
+                output = process.communicate(timeout=900)[0]
+            finally:
+                process.kill()
         assert (process.returncode == 0) == ok, output
         return output
 

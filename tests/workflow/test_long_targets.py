@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -33,9 +35,10 @@ def test_atlas_reuses_cells_and_shows_only_its_grid(project):
     np.testing.assert_allclose(data["tau_star"], [[[[tau_star(0.5, 6, 100)]]]])
 
 
-def test_atlas_through_the_cluster_generic_executor(tmp_path):
-    # Snakemake's job scripts do not quote an apostrophe in the name of the folder.
-    project = Project(tmp_path)
+def test_atlas_through_the_cluster_generic_executor(project, tmp_path):
+    # Snakemake's job scripts need plain paths, both to the project and to the interpreter.
+    (tmp_path / "python").symlink_to(sys.prefix)
+    project.python = tmp_path / "python" / Path(sys.executable).relative_to(sys.prefix)
     project.path = project.path.rename(tmp_path / "cluster")
     submit = tmp_path / "submit"
     submit.write_text('#!/bin/sh\necho "$1" >>submitted\nsh "$2" >>jobs.log 2>&1 &\necho $!\n')
