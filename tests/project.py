@@ -32,8 +32,9 @@ class Project:
 
     def start(self, *arguments):
         """Start `paper-repro` with this copy of the package, and no display."""
+        cores = [] if "--profile" in arguments else ["--cores", "2"]
         return subprocess.Popen(
-            [self.python, "-c", _MAIN, "--cores", "2", *map(str, arguments)],
+            [self.python, "-c", _MAIN, *cores, *map(str, arguments)],
             cwd=self.path,
             env={name: value for name, value in os.environ.items() if name != "DISPLAY"},
             stdout=subprocess.PIPE,

@@ -6,7 +6,9 @@ latency-wait: 60
 default-resources:
   mem_mb: 1000
   runtime: 10
-# A cell takes about a second, so each submitted job runs a batch of them.
+# A cell takes about a second, so each submitted job runs a batch of them. Without
+# a limit on its cores, it would ask for one core for each cell of the batch.
+cores: 1
 groups:
   - atlas_cell=atlas
 group-components:

@@ -5,10 +5,11 @@ rule measure:
         data="results/benchmark.npz",
     log:
         "results/logs/benchmark.log",
+    localrule: True
     conda:
         "../../environment.yml"
-    # It takes every core, so that nothing else runs beside a timing.
-    threads: workflow.cores
+    # Snakemake lowers this to all the cores that it has, so nothing else runs beside a timing.
+    threads: 4096
     params:
         python=wiring.python,
         parameters=wiring.section("benchmark"),
