@@ -58,7 +58,10 @@ def test_every_figure_array_and_subpackage_is_documented():
         assert f"{figure}.png" in TEXT["figures.md"] + TEXT["performance.md"]
     for path in BASELINE.glob("*.npz"):
         (row,) = (line for line in TEXT["data.md"].splitlines() if f"`{path.name}`" in line)
-        assert npz.load(path).keys() - re.findall(r"`(\w+)`", row) == {"format_version", "parameters"}
+        assert npz.load(path).keys() - re.findall(r"`(\w+)`", row) == {
+            "format_version",
+            "parameters",
+        }
     documented = re.findall(r"^\| `paper_repro/(\w+)/`", TEXT["architecture.md"], re.MULTILINE)
     assert set(documented) == {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
 
