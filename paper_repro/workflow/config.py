@@ -40,7 +40,7 @@ class Section(BaseModel):
             raise ValueError(f"must set keys among {', '.join(keys)}; got {reprlib.repr(value)}")
         for key in value:
             if key not in keys:
-                guesses = difflib.get_close_matches(str(key), keys, 1)
+                guesses = difflib.get_close_matches(str(key), keys, 1, cutoff=0.7)
                 guess = f" (did you mean {guesses[0]!r}?)" if guesses else ""
                 raise ValueError(f"has no key {key!r}{guess}; allowed: {', '.join(keys)}")
         return value

@@ -48,6 +48,7 @@ def test_an_empty_file_sets_nothing(load):
     ("text", "words"),
     [
         ("consistancy: {tau: 1}", "no key 'consistancy' .did you mean 'consistency'"),
+        ("alpha: 0.3", "no key 'alpha'; allowed: tau_choice"),
         ("stability: {by_k: {k: 3}}", "stability.by_k has no key 'k'; allowed: alpha, order"),
         ("nigmatullin: {alpha: [0.5, 1]}", "nigmatullin.alpha must be .*0 < alpha < 1; got 1"),
         ("nigmatullin: {alpha: .nan}", "nigmatullin.alpha must be"),
