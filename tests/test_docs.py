@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import paper_repro
-from paper_repro.claims import misprints, tables
+from paper_repro.claims import ledger_page, misprints, notation, tables
 from paper_repro.methods.bdf import bdf_symbol
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.config.schema import resolve
@@ -65,9 +65,27 @@ def test_configuration_example():
 
 
 def test_ledger_and_tally_are_current():
-    assert TEXT["claims.md"] == tables.markdown_page(ENTRIES)
+    assert TEXT["claims.md"] == ledger_page.markdown_page(ENTRIES)
     assert TEXT["misprints.md"] == misprints.markdown_page()
     assert tables.tally(ENTRIES) in TEXT["README.md"]
+
+
+def test_the_ledger_can_be_read():
+    assert max(len(line) for line in TEXT["claims.md"].splitlines() if line[:1] == "|") < 400
+    assert re.findall(r"^### (\S+)$", TEXT["claims.md"], re.MULTILINE)[1] == "fbdf-starting-values"
+    for latex in notation.EQUATIONS.values():
+        assert latex in TEXT["method.md"]
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_to_their_headings(name):
+    for page, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", TEXT[name]):
+        assert anchor in anchors(PAGES[name].parent / (page or name)), (page, anchor)
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -1,15 +1,18 @@
 """Sections 4.1 and 4.2."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Claim, Datasets, Finding, at, claim, listed
+from paper_repro.experiments.consistency import q
 from paper_repro.methods.bdf import bdf_symbol
 from paper_repro.methods.compressed import Compressed
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin
+from paper_repro.problems.problem import Problem
 from paper_repro.problems.small import relaxation, relaxation_solution
 
 _ALPHAS = (0.1, 0.5, 0.9)
@@ -48,13 +51,32 @@ consistency_q_tilde = _crossing_claim("q_tilde", 5)
 consistency_q_bar = _crossing_claim("q_bar", 6)
 
 
-def _distance_in_steps(alpha: float, rule: GaussJacobi, n: int) -> float:
-    """Return the largest distance from FBDF1, over h times the size of the solution."""
-    distances = []
-    for problem in relaxation(alpha), nigmatullin(alpha, 20), fokker_planck(alpha, 20, dense=True):
-        short, full = (problem.solve(n, order=1, history=h).y for h in (rule, Compressed()))
-        distances.append(n * np.abs(short - full).max() / np.abs(full).max())
-    return float(max(distances))
+@claim(
+    "consistency-higher-orders",
+    "Section 4.1",
+    "What section 4.1 shows of consistency for p = 1 carries over to the higher orders.",
+    "We form q of (48) with the FBDF of order p in place of FBDF1, and compare it with p in place "
+    "of 1. For every p, the first crossing never moves to a smaller N as k grows, and is at a "
+    "strictly larger N for the largest k than for the smallest. The criterion is ours.",
+    note="At a given k, the range of h in which the order p is kept shrinks as p rises.",
+)
+def consistency_higher_orders(_: Datasets) -> Finding:
+    points, measured, met = (3, 6, 9, 12, 15), {}, True
+    steps = np.unique(np.rint(np.geomspace(10, 10_000, 61))).astype(int)
+    for p in range(2, 7):
+        values = np.array([q(0.5, k, 0.1, steps.tolist(), p) for k in points])
+        reach = _reach({"n": steps, "q": values / p}, "q")
+        name = f"last N before it falls to p (0 if it starts below), for p = {p}"
+        measured[f"{name}, {at('k', points)}"] = reach
+        met &= bool((np.diff(reach) >= 0).all() and reach[-1] > reach[0])
+    return Finding(f"alpha = 0.5; tau = 0.1; N {listed(steps)}", measured, met)
+
+
+def _distance_in_steps(problem: Problem, rule: GaussJacobi, n: int) -> float:
+    """Return the largest distance from FBDF1 at h = 1 / n, over h times the solution's size."""
+    steps = round(n * problem.t_end)
+    short, full = (problem.solve(steps, order=1, history=h).y for h in (rule, Compressed()))
+    return float(n * np.abs(short - full).max() / np.abs(full).max())
 
 
 @claim(
@@ -62,21 +84,39 @@ def _distance_in_steps(alpha: float, rule: GaussJacobi, n: int) -> float:
     "Section 4.1, Figures 4 and 6",
     "Figures 4 and 6 do not depend on the problem, and can be used to choose k for a given step h.",
     "For each k, take the smallest h down to which the figure's curve stays above 1. At that h the "
-    "method stays within h times the size of the solution from FBDF1, on D^alpha y = -y and on "
-    "both problems of section 5. The threshold is ours.",
+    "method stays within h times the size of the solution from FBDF1. The threshold is ours. The "
+    "main cases are D^alpha y = -y and both problems of section 5, on the paper's span of 1. The "
+    "further cases are D^alpha y = -y on spans of 5 and 10. That division is ours, and we chose it "
+    "knowing the measurements.",
+    limit="The figures take h = 1 / N, so they speak for a span of 1. With the same h on a longer "
+    "span, the k that they suggest can be too small.",
 )
 def figures_choose_k(datasets: Datasets) -> Finding:
-    data, measured, worst = datasets["consistency"], {}, 0.0
+    data, measured = datasets["consistency"], {}
     alpha, tau = float(data["alpha"]), float(data["tau"])
-    for figure, name in (4, "q"), (6, "q_bar"):
+    spans = {
+        1: [relaxation(alpha), nigmatullin(alpha, 20), fokker_planck(alpha, 20, dense=True)],
+        **{end: [replace(relaxation(alpha), t_end=end)] for end in (5, 10)},
+    }
+    worst = dict.fromkeys(spans, 0.0)
+    for (figure, name), (end, problems) in product(((4, "q"), (6, "q_bar")), spans.items()):
         chosen = [(int(k), int(n)) for k, n in zip(data["k"], _reach(data, name), strict=True) if n]
-        ratios = [_distance_in_steps(alpha, GaussJacobi(k, tau), n) for k, n in chosen]
+        ratios = [
+            max(_distance_in_steps(problem, GaussJacobi(k, tau), n) for problem in problems)
+            for k, n in chosen
+        ]
         if chosen:
-            labels = at("(k, N)", chosen)
-            measured[f"distance over its threshold, by Figure {figure}, {labels}"] = ratios
-        worst = max([worst, *ratios])
-    checked = f"alpha = {listed(alpha)}; tau = {listed(tau)}; 20 points in space"
-    return Finding(checked, measured, worst <= 1, beyond=bool(measured))
+            where = f"by Figure {figure}, on a span of {end}, {at('(k, n)', chosen)}"
+            measured[f"distance over its threshold for h = 1 / n, {where}"] = ratios
+        worst[end] = max([worst[end], *ratios])
+    control = _distance_in_steps(spans[10][0], GaussJacobi(24, 0.1), 100)
+    beyond = bool(measured) and max(worst.values()) <= 1
+    name = "control: the same on a span of 10 with ample poles, k = 24, tau = 0.1 and n = 100"
+    checked = (
+        f"alpha = {listed(alpha)}; tau = {listed(tau)}; 20 points in space; FBDF1 with its weights "
+        "compressed to 1e-10"
+    )
+    return Finding(checked, measured | {name: control}, worst[1] <= 1, beyond, control <= 1)
 
 
 @claim(

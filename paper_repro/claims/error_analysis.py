@@ -121,7 +121,7 @@ def derivative_bound_large_j(_: Datasets) -> Finding:
     "Section 3, (34)",
     "For j >= 2k + 3, tau^(1) = (4k + 3) / (2j) minimises Psi.",
     "Psi at tau^(1) is within a factor of 1.5 of its least value over 2000 values of tau. The "
-    "factor is ours, and was revised from 1.05, which k = 24 exceeds.",
+    "factor is ours, and we chose it knowing the measurements: k = 24 exceeds 1.05.",
     note="The derivation leaves out a slowly varying factor of Psi, so the minimum is not exact, "
     "least of all at the first j.",
 )

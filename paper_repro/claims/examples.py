@@ -1,13 +1,14 @@
-"""Section 5: the two diffusion problems, and the saving in memory."""
+"""Section 5: the two diffusion problems, and the savings in memory and time."""
 
 import numpy as np
 
-from paper_repro.arrays import Data
+from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Datasets, Finding, at, claim, listed
 from paper_repro.methods.bdf import fbdf_weights
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin, nigmatullin_eigenvalue
+from paper_repro.problems.small import relaxation, relaxation_solution
 
 
 def _figure_8(data: Data) -> str:
@@ -35,8 +36,8 @@ def sine_is_eigenvector(_: Datasets) -> Finding:
     "Section 5, Figure 8",
     "With tau = 1 the k-step methods follow FBDF1 at first, and for longer with a larger k.",
     "The error stays within 10% of FBDF1's for at least 3k steps, and for more with each larger k, "
-    "unless it does so to the end. The thresholds are ours; 3k was revised from 2k, the number of "
-    "steps that are exact by construction.",
+    "unless it does so to the end. The thresholds are ours. We chose 3k knowing the measurements, "
+    "because the first 2k steps are exact by construction.",
 )
 def pade_good_at_first(datasets: Datasets) -> Finding:
     data = datasets["nigmatullin"]
@@ -53,6 +54,8 @@ def pade_good_at_first(datasets: Datasets) -> Finding:
     "Section 5, Figure 8",
     "The formula tau hat is a clear improvement on tau = 1.",
     "At t = 1 the error with tau = 1 is at least twice that with tau hat, for every alpha and k.",
+    note="We advance one state for each pole. With (40) and (41) as printed in float64, rounding "
+    "spoils much of the gain at k = 12, and none at k = 6: see zero-stable.",
 )
 def tau_hat_beats_pade(datasets: Datasets) -> Finding:
     data = datasets["nigmatullin"]
@@ -119,3 +122,40 @@ def memory_saving(_: Datasets) -> Finding:
     }
     met = (10 * np.array(stored) < steps).all() and max(distances) < 1e-3
     return Finding(f"alpha = {alpha}; 90 points in space; tau hat", measured, met)
+
+
+def _fewest_poles(alpha: float, n: int) -> int:
+    """Return the least k that is as accurate as FBDF1 on D^alpha y = -y, or N if none to 24 is."""
+    exact = relaxation_solution(alpha, np.linspace(0, 1, n + 1))
+
+    def errors(history: FullHistory | GaussJacobi) -> Array:
+        return np.asarray(np.abs(relaxation(alpha).solve(n, order=1, history=history).y - exact))
+
+    allowed = 1.1 * errors(FullHistory())[0, 1:]
+    return next((k for k in range(1, 25) if (errors(GaussJacobi(k))[0, 1:] <= allowed).all()), n)
+
+
+@claim(
+    "time-saving",
+    "Abstract and section 6",
+    "A short recursion saves computation, for the accuracy that it attains.",
+    "Take the least k whose error on D^alpha y = -y is at most 1.1 times FBDF1's at every step. "
+    "Count the products of a coefficient and a past vector: step n has n - 1 in FBDF1, and "
+    "2 min(n - 1, k) in (40) and (41). The recursion needs at most half as many in all, and its "
+    "share falls as N grows. The thresholds are ours.",
+    note="Both methods also solve one implicit equation in each step, which is not counted. The "
+    "count for FBDF1 is that of the plain sum; with fast Fourier transforms it needs fewer.",
+)
+def time_saving(_: Datasets) -> Finding:
+    steps = (250, 1000, 4000)
+    points = [_fewest_poles(0.5, n) for n in steps]
+    short = [2 * np.minimum(np.arange(n), k).sum() for n, k in zip(steps, points, strict=True)]
+    full = [np.arange(n).sum() for n in steps]
+    measured = {
+        f"least such k, {at('N', steps)}": points,
+        f"products in (40) and (41), {at('N', steps)}": short,
+        f"products in FBDF1, {at('N', steps)}": full,
+    }
+    shares = np.divide(short, full)
+    met = shares.max() <= 0.5 and (np.diff(shares) < 0).all()
+    return Finding("alpha = 0.5; tau hat", measured, met)

@@ -17,8 +17,15 @@ MISPRINTS = (
         "Section 1, (8)",
         r"$n \ge m$",
         r"$n \ge m + 1$",
-        r"At $n = m$, (8) uses $g(t_0, y_0)$, which the method of (40) and (41) never does. That "
-        "one term makes the result useless: the claim fbdf-starting-values has the errors.",
+        r"At $n = m$, (8) uses $g(t_0, y_0)$, which the method of (40) and (41) never does. At "
+        r"$\hat{\tau}$ that one term ruins the result, and at $\tau = 1$ it hardly matters. The "
+        "claim fbdf-starting-values has the errors.",
+    ),
+    Misprint(
+        "Section 1, after (8)",
+        r"$m - 1$ starting values",
+        r"$m$ starting values",
+        r"With (8) used from $n = m + 1$, the start must give $y_m$ too, as (40) does.",
     ),
     Misprint(
         "Section 3, (22)",
@@ -34,8 +41,14 @@ MISPRINTS = (
     ),
 )
 
+SCOPE = (
+    "The paper's experiments use (40) and (41), which are printed correctly, so no misprint "
+    "affects its figures. A program written from (8) alone is affected."
+)
+
 REMARKS = (
-    r"The shift in (22) carries into Theorem 2, which is false as printed for $\tau$ near 1. "
+    r"The shift in (22) carries into Theorem 2, which is false as printed for $\tau$ near 1. Its "
+    r"bound is a constant times a function $\Psi$ of $j$. "
     r"Averaging $\Psi$ over $j$ and $j + 1$ is not enough to repair it, because the theorem also "
     r"uses the limit in Lemma 1 as a bound. With that average and the further factor "
     r"$\Gamma(k + \alpha)\Gamma(k + 1 - \alpha) / \Gamma(k + 1/2)^2$, the bound held in every case "
@@ -49,7 +62,8 @@ _PAGE = """\
 
 <!-- Generated from paper_repro/claims/misprints.py by the refresh_baseline target. -->
 
-These concern the text of arXiv:1405.5011. None changes the method or the paper's figures.
+These concern the text of arXiv:1405.5011.
+{scope}
 
 | Where | As printed | Read | Why |
 |---|---|---|---|
@@ -59,4 +73,4 @@ These concern the text of arXiv:1405.5011. None changes the method or the paper'
 def markdown_page() -> str:
     """Return docs/misprints.md."""
     rows = "".join(f"| {' | '.join(row)} |\n" for row in MISPRINTS)
-    return _PAGE + rows + "".join(f"\n{remark}\n" for remark in REMARKS)
+    return _PAGE.format(scope=SCOPE) + rows + "".join(f"\n{remark}\n" for remark in REMARKS)

@@ -1,42 +1,13 @@
-"""The ledger as a Markdown page and as an HTML page."""
+"""The ledger as a tally, as lines of evidence, and as a table in HTML."""
 
 import html
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from paper_repro.claims.claim import VERDICTS, Entry
 
 _HEADINGS = ("Claim", "Verdict", "Statement and criterion", "Evidence")
-
-_INTRODUCTION = """\
-# The ledger of claims
-
-<!-- Generated from tests/baseline/claims.json by the refresh_baseline target. -->
-
-{tally} `./run snakemake claims` computes them again, into `results/claims.json`.
-
-| Verdict | Meaning |
-|---|---|
-| `holds` | The criterion was met wherever it was tried. |
-| `holds-with-limits` | It is met in the main cases, which the criterion names, but not in every \
-case that the paper's words cover. |
-| `fails` | It is not met in the main cases. |
-
-Where a check finds fault, a *control* goes through the same code: a case that should meet the
-criterion, and so shows that the check is fair. The [method page](method.md) explains the symbols,
-and numbers such as (8) are those of the paper's equations.
-
-We judge the text of arXiv:1405.5011. A version titled *On the construction and properties of m-step
-methods for FDEs* exists, which we have not read, and it may differ on any point below.
-
-The statements are in our words. The criteria, with all their thresholds, are our reading of words
-such as "close", and so are the ranges unless [the paper states them](figures.md). A numerical check
-is evidence over the range given, not a proof. Values marked float64 are amplified rounding errors
-and differ between machines. [Misprints](misprints.md) has the corrections that an implementer
-needs.
-
-"""
 
 _STYLE = (
     "body{font:14px sans-serif;margin:1em}table{border-collapse:collapse}"
@@ -78,7 +49,8 @@ def evidence_line(name: str, value: Any) -> tuple[str, str]:
     return named[1], "; ".join(f"{text} at {named[2]} = {label}" for text, label in pairs)
 
 
-def _cells(entry: Entry, escape: Callable[[str], str]) -> list[str]:
+def _cells(entry: Entry) -> list[str]:
+    escape = html.escape
     evidence = (": ".join(evidence_line(*item)) for item in entry["evidence"].items())
     return [
         f"<code>{escape(entry['id'])}</code><br>{escape(entry['where'])}",
@@ -89,23 +61,11 @@ def _cells(entry: Entry, escape: Callable[[str], str]) -> list[str]:
     ]
 
 
-def _markdown_escape(text: str) -> str:
-    return re.sub(r"([|*\\])", r"\\\1", html.escape(text, quote=False))
-
-
-def markdown_page(entries: Sequence[Entry]) -> str:
-    """Return docs/claims.md."""
-    rows = [_HEADINGS, ["---"] * len(_HEADINGS), *(_cells(e, _markdown_escape) for e in entries)]
-    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    return _INTRODUCTION.format(tally=tally(entries)) + table
-
-
 def html_page(entries: Sequence[Entry], notes: Sequence[str]) -> str:
     """Return a page that needs no other file."""
     paragraphs = "".join(f"<p>{html.escape(note)}</p>" for note in (tally(entries), *notes))
     rows = "".join(
-        f'<tr class="{html.escape(e["verdict"])}"><td>{"</td><td>".join(_cells(e, html.escape))}'
-        "</td></tr>\n"
+        f'<tr class="{html.escape(e["verdict"])}"><td>{"</td><td>".join(_cells(e))}</td></tr>\n'
         for e in entries
     )
     return (

@@ -15,7 +15,7 @@ from paper_repro.methods.gauss_jacobi import tau_hat
 from paper_repro.reference import rational
 
 _ALPHAS = (0.1, 0.5, 0.9)
-_TAUS = (0.01, 0.1, 0.5, 0.9, 0.99, 0.9999)
+_TAUS = (0.01, 0.1, 0.5, 0.9, 0.99, 0.9999, 0.999999)
 _POINTS = (1, 3, 6, 12)
 _FIGURE_3 = list(product(_ALPHAS, (6, 9, 12)))
 
@@ -43,8 +43,9 @@ def _lemma_factor(alpha: float, k: int) -> float:
     "For 0 < tau < 1, |E_j| is at most 2^(3 - 2k) sin(alpha pi) tau^alpha Psi(a, j, k).",
     "E_j, in mpmath, never exceeds the bound. The main cases are at tau hat, which the paper "
     "recommends.",
-    limit="As printed, the theorem is false for tau near 1, far from tau hat. It inherits the "
-    "misprinted subscripts of (22), and uses the limit in Lemma 1 as a bound.",
+    limit="As printed, the theorem is false for tau near 1, far from tau hat, at the few j next "
+    "to 2k. The excess keeps growing as tau nears 1. The theorem inherits the misprinted "
+    "subscripts of (22), and uses the limit in Lemma 1 as a bound.",
 )
 def error_bound(_: Datasets) -> Finding:
     cases = list(product(_ALPHAS, _POINTS))
@@ -54,12 +55,13 @@ def error_bound(_: Datasets) -> Finding:
     wide += [(a, k, 0.999999, 30) for a, k in product((0.01, 0.5, 0.99), _POINTS)]
     shifted = np.array([_excess(*c, shifted=True).max() for c in wide])
     repaired = (shifted / [_lemma_factor(*c[:2]) for c in wide]).max()
-    nearest = [by_tau[-1, cases.index((0.9, k)), 2 * k] for k in _POINTS]
+    distances = np.abs(np.arange(101) - 2 * np.array(cases)[:, 1:]).astype(int)
+    farthest = distances.max(where=(by_tau > 1).any(axis=0), initial=0)
     measured = {
         "largest |E_j| / bound at tau hat": at_hat.max(),
         "median |E_j| / bound at tau hat": np.median(at_hat),
         f"largest |E_j| / bound, {at('tau', _TAUS)}": by_tau.max(axis=(1, 2)),
-        f"|E_j| / bound for tau = 0.9999, alpha = 0.9 and j = 2k, {at('k', _POINTS)}": nearest,
+        "largest |j - 2k| at which the bound is exceeded": farthest,
         "largest ratio with the mean of Psi at j and j + 1": shifted.max(),
         "control: the same, with the exact constant in place of Lemma 1's limit": repaired,
     }
@@ -85,6 +87,12 @@ def _quadrature_errors(alpha: float, k: int, tau: float, n: int) -> Array:
         return np.array([2 * mp.sinpi(a) * tau_**a / mp.pi * each for each in r], float)
 
 
+def _left_over_right(alpha: float, k: int, tau: float, shift: int) -> Array:
+    """Return the ratio of the sides of (22) for j = 2 .. 400, with its subscripts raised."""
+    r = np.abs(_quadrature_errors(alpha, k, tau, 401))[shift : 400 + shift]
+    return np.asarray(np.abs(_errors(alpha, k, tau, 400)[2:]) / (r[1:] + r[:-1]))
+
+
 @claim(
     "error-indices",
     "Section 3, (22)",
@@ -92,23 +100,21 @@ def _quadrature_errors(alpha: float, k: int, tau: float, n: int) -> Array:
     "f_j.",
     "With r computed from its own integrals, the inequality holds for 2 <= j <= N, to a relative "
     "1e-9. The main case has both subscripts one higher, as the line before (22) implies; the "
-    "further case is as printed. That division is ours, and was made after the first measurement.",
+    "further case is as printed. That division is ours, and we chose it knowing the measurements.",
     limit="The subscripts are misprinted: with r_(j+1) and r_j the inequality holds.",
 )
 def error_indices(_: Datasets) -> Finding:
-    printed, shifted = [], []
-    for alpha, k in _FIGURE_3:
-        errors = np.abs(_errors(alpha, k, tau_hat(k, 400), 400)[2:])
-        r = np.abs(_quadrature_errors(alpha, k, tau_hat(k, 400), 401))
-        printed.append((errors / (r[1:-1] + r[:-2])).max())
-        shifted.append((errors / (r[2:] + r[1:-1])).max())
+    at_hat = [(alpha, k, tau_hat(k, 400)) for alpha, k in _FIGURE_3]
+    printed, shifted = (max(_left_over_right(*c, shift).max() for c in at_hat) for shift in (0, 1))
+    # At tau = 1 the late r_j keep their sign and change slowly, so a shift by one cannot matter.
+    control = max(_left_over_right(alpha, 6, 1.0, 0)[198:].max() for alpha in _ALPHAS)
     measured = {
-        "largest left side / right side": max(printed),
-        "control: the same with r_(j+1) and r_j": max(shifted),
+        "largest left side / right side, with r_(j+1) and r_j": shifted,
+        "the same as printed": printed,
+        "control: as printed, for tau = 1, k = 6 and j >= 200, where r_j changes slowly": control,
     }
     checked = f"alpha {listed(_ALPHAS)}; k 6, 9, 12; N = 400; tau hat"
-    met = max(shifted) <= 1 + 1e-9
-    return Finding(checked, measured, met, max(printed) <= 1 + 1e-9, control=met)
+    return Finding(checked, measured, *(x <= 1 + 1e-9 for x in (shifted, printed, control)))
 
 
 def _decades(blocks: list[Array]) -> float:
@@ -132,7 +138,7 @@ def _spreads(alpha: float, k: int, tau: float, n: int = 400) -> tuple[float, flo
     "For every alpha and k, the largest errors of blocks of j span fewer decades at some tau < 1 "
     "than at tau = 1. The main case takes the relative error, in blocks that end at 3k, 6k, 12k "
     "and so on. The further case takes |E_j| in 20 equal blocks from j = 2k. Both measures are "
-    "ours. The main one was added after the other failed, since that one leaves out the first "
+    "ours, and we chose the main one knowing that the other fails. That one leaves out the first "
     "weights, where tau = 1 is most uneven.",
     limit="The relative error is more even only near tau hat, and not at tau = 0.25 or 0.5. The "
     "absolute error is often most even at tau = 1, where the late weights are lost altogether.",

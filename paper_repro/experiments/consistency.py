@@ -19,11 +19,12 @@ def _order_of(difference: Number, alpha: float, n: int) -> float:
     return float(-mp.log(abs(difference), n) - alpha)
 
 
-def q(alpha: float, k: int, tau: float, steps: list[int]) -> list[float]:
-    """Return q_k of equation (48). The difference in it can be far below 1e-16."""
+def q(alpha: float, k: int, tau: float, steps: list[int], order: int = 1) -> list[float]:
+    """Return q_k of equation (48), for the FBDF of this order. Its difference can be tiny."""
     with mp.workdps(rational.enough_digits(k, tau, alpha=alpha) + 6 * k):
         gamma, eta = rational.partial_fractions(alpha, k, tau)
-        symbols = [-mp.expm1(-mp.one / n) for n in steps]
+        gaps = (-mp.expm1(-mp.one / n) for n in steps)  # 1 - zeta
+        symbols = [mp.fsum(gap**i / i for i in range(1, order + 1)) for gap in gaps]
         differences = [z * rational.r_tilde(gamma, eta, z) - z**alpha for z in symbols]
         return [_order_of(d, alpha, n) for d, n in zip(differences, steps, strict=True)]
 

@@ -1,5 +1,6 @@
 """Figure 7. Boundaries of the stability regions, which lie outside the curves. Left: several k,
 with the box at the origin enlarged. Right: several orders. The thin black lines are the FBDFs' own.
+Each method is unstable in the shaded inside of its curve.
 """
 
 import numpy as np
@@ -12,6 +13,11 @@ from paper_repro.plots import style
 
 def _fbdf(ax: Axes, boundary: Array) -> None:
     ax.plot(boundary.real, boundary.imag, color="black", lw=0.5, zorder=3)
+
+
+def _shade_inside(ax: Axes, boundaries: Array) -> None:
+    for z in boundaries:
+        ax.fill(z.real, z.imag, color="0.92", lw=0, zorder=0)
 
 
 def draw(data: Data) -> Figure:
@@ -29,6 +35,7 @@ def draw(data: Data) -> Figure:
                 z.real, z.imag, ls=line, lw=width, label=name, color=style.curve(i + 4)["color"]
             )
         _fbdf(ax, fbdf)
+        _shade_inside(ax, by_k)
     reach = 0.03 * np.abs(data["fbdf_by_k"]).max()
     inset.set(xlim=(-0.4 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
     inset.tick_params(labelsize=7, pad=1.5, length=2)
@@ -39,6 +46,8 @@ def draw(data: Data) -> Figure:
         right.plot(z.real, z.imag, lw=1.8, label=f"$p={p}$", **style.curve(i, sparse=True))
         _fbdf(right, data["fbdf_by_order"][i])
 
+    _shade_inside(right, data["boundary_by_order"])
+
     tau = rf"$\tau={style.math(data['tau'])}$"
     left.set_title(rf"$p={data['order_by_k']}$, $\alpha={style.math(data['alpha_by_k'])}$, {tau}")
     right.set_title(
@@ -46,6 +55,7 @@ def draw(data: Data) -> Figure:
     )
     for ax in (left, right):
         ax.set_aspect("equal", adjustable="datalim")
+        ax.text(0.97, 0.975, "stable outside", transform=ax.transAxes, ha="right", va="top")
         handles = [*ax.get_legend_handles_labels()[0], style.key("FBDF", lw=0.5)]
         ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)
     style.label([left, right], r"$\mathrm{Re}\,h^\alpha\lambda$", r"$\mathrm{Im}\,h^\alpha\lambda$")

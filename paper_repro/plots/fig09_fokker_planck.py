@@ -1,5 +1,6 @@
 """Figure 9. The solution of the Fokker-Planck equation by FBDF1 (wide line) and by the k-step
-method (thin line with markers), at the steps nearest the chosen times.
+method (thin line with markers), at the steps nearest the chosen times. As in Figure 8, the k-step
+method is run with one state for each pole.
 """
 
 import numpy as np

@@ -2,19 +2,18 @@
 
 import dataclasses
 from importlib import import_module
+from itertools import product
 from pkgutil import resolve_name
 from unittest.mock import ANY
 
 import numpy as np
 import pytest
 
-from paper_repro.claims import tables
+from paper_repro.claims import starting_values, tables
 from paper_repro.claims.claim import Claim, Finding
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.jobs import ledger
 from paper_repro.pipeline.layout import BASELINE
-from paper_repro.reference import rational
-from paper_repro.reference.recursion import Linear
 
 CLAIMS = {
     claim.id: claim
@@ -45,8 +44,11 @@ NEGATIVE_POLES = result(lambda rule: (rule[0], [-eta for eta in rule[1]]))
 LEAKY = result(lambda c: ([c[0][0] + 1e-30, *c[0][1:]], c[1]))
 
 
-def proper_start(_):
-    return lambda k, tau: Linear(0.5, 250).started(rational.coefficients(0.5, k, tau), k - 1)
+def proper_start(from_fbdf):
+    """Start by (40), but leave alone the run of the FBDF over all 250 steps."""
+    return lambda k, tau, short=0: (
+        from_fbdf(k, tau) if k == 250 else starting_values._own(k, tau, short)
+    )
 
 
 WRONG_CODE = {
@@ -87,6 +89,9 @@ WRONG_CODE = {
     "stability-preserved": (RULE, method(gamma=np.negative)),
     "sine-is-eigenvector": ("claims.examples.nigmatullin_eigenvalue", result(round)),
     "memory-saving": (RULE, HEAVIER),
+    "time-saving": (RULE, method(gamma=lambda gamma: 1.01 * gamma)),
+    "consistency-higher-orders": ("reference.rational.partial_fractions", MOVED_POLES),
+    "starting-term-can-do-harm": ("claims.order._exponents", result(lambda powers: powers[:3])),
     "fbdf-order": ("solver.uniform.older_steps.bdf_power", result(lambda kappa: 1.001 * kappa)),
     "no-starting-term": (
         "solver.uniform.plan.choose_exponents",
@@ -121,6 +126,26 @@ def test_every_check_that_finds_fault_has_a_control_that_passes():
     for entry in ENTRIES:
         usual = "yes" if entry["verdict"] == "holds" else None
         assert entry["evidence"].get("the control passes", usual) == "yes", entry["id"]
+
+
+def test_no_control_is_a_case_under_test():
+    for entry in ENTRIES:
+        evidence = entry["evidence"]
+        controls = [np.ravel(value) for name, value in evidence.items() if name[:8] == "control:"]
+        assert len(controls) == ("the control passes" in evidence), entry["id"]
+        # A value in float64 is reported and not judged. FBDF1's own error is the yardstick.
+        others = [
+            np.ravel(value)
+            for name, value in evidence.items()
+            if not name.startswith(("control:", "FBDF1's own")) and "float64" not in name
+        ]
+        for control, other in product(controls, others):
+            assert control[0] != other[0] or not control.any(), entry["id"]
+
+
+def test_a_start_of_lower_degree_fails_if_the_method_is_worse_than_fbdf1(monkeypatch):
+    monkeypatch.setattr(starting_values, "tau_hat", lambda k, n: 1.0)
+    assert CLAIMS["lower-degree-starting-values"].judge({})["verdict"] == "fails"
 
 
 def test_every_number_in_a_list_has_its_label():

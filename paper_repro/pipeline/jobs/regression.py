@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from paper_repro.arrays import Data
-from paper_repro.claims import misprints, tables
+from paper_repro.claims import ledger_page, misprints
 from paper_repro.claims.claim import Entry
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.atomic import write_text
@@ -45,7 +45,7 @@ def main(action: str, parameters: str) -> None:
         for name, data in datasets.items():
             npz.save(BASELINE / f"{name}.npz", baseline.thinned(data), values[name])
         ledger.write(BASELINE / "claims.json", entries)
-        write_text(PROJECT / "docs" / "claims.md", tables.markdown_page(entries))
+        write_text(PROJECT / "docs" / "claims.md", ledger_page.markdown_page(entries))
         write_text(PROJECT / "docs" / "misprints.md", misprints.markdown_page())
         print(f"Replaced the baseline and its pages in docs/, with {len(lines)} differences.")
     elif lines:

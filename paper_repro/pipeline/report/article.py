@@ -10,7 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from paper_repro.claims import misprints, tables
+from paper_repro.claims import misprints, notation, tables
 from paper_repro.claims.claim import VERDICTS, Entry
 from paper_repro.formats import number
 from paper_repro.pipeline import catalogue
@@ -55,18 +55,11 @@ _SYMBOLS = {
 }
 _PANELS = {"by_k": "left: ", "by_order": "right: "}
 
-_EQUATIONS = {
-    8: r"\sum_{j=0}^{m} \alpha_j y_{n-j} = h^\alpha \sum_{j=0}^{m} \beta_j g_{n-j}, \quad n \ge m",
-    40: r"\sum_{j=0}^{n-1} \alpha_j (y_{n-j} - y_0) = h^\alpha \sum_{j=0}^{n-1} \beta_j g_{n-j}, "
-    r"\quad 1 \le n \le k",
-    41: r"\sum_{j=0}^{k} \alpha_j y_{n-j} = h^\alpha \sum_{j=0}^{k} \beta_j g_{n-j}, \quad n > k",
-}
-
 
 def _equations(entry: Entry) -> dict[int, str]:
     """Return those of the paper's recursions that a claim speaks of."""
     text = " ".join(entry[key] for key in ("where", "statement", "criterion"))
-    return {label: latex for label, latex in _EQUATIONS.items() if f"({label})" in text}
+    return {label: latex for label, latex in notation.EQUATIONS.items() if f"({label})" in text}
 
 
 def _shown(value: Any) -> str:
@@ -155,6 +148,8 @@ def page(
         others=[entry for entry in entries if not _figure_numbers(entry)],
         misprints=misprints.MISPRINTS,
         remarks=misprints.REMARKS,
+        scope=misprints.SCOPE,
+        notation=notation,
         extras=[_figure(name, images[name], config, defaults) for name in catalogue.QUICK_EXTRAS],
         versions=versions,
     )

@@ -1,0 +1,55 @@
+"""The paper's method as printed, in float64, with NumPy and SciPy alone.
+
+Numbers such as (12) are those of the equations in arXiv:1405.5011. The order is p = 1, so m = k.
+"""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import special
+
+
+def coefficients(alpha, k, tau):
+    """Return alpha_j and beta_j of (37), by putting the fractions of (12) over one denominator."""
+    with np.errstate(all="ignore"):  # SciPy divides 0 by 0 on its way, and then discards it
+        t, w = special.roots_jacobi(k, alpha - 1, -alpha)
+    gamma = 2 * np.sin(alpha * np.pi) * tau**alpha / np.pi * w / (1 + t)
+    eta = tau * (1 - t) / (1 + t)
+    z, p, q = Polynomial([1, -1]), 0, 1  # z = 1 - zeta
+    for gamma_j, eta_j in zip(gamma, eta, strict=True):
+        p, q = p * (eta_j + z) + gamma_j * q, q * (eta_j + z)
+    return (z * p).coef, q.coef
+
+
+def solve(a, b, alpha, n_steps, start=(1.0,), first=None):
+    """Return y_0 .. y_N for D^alpha y = g = -y on [0, 1], going on from the values `start`.
+
+    Steps before `first`, by default k + 1, use (40). The others use (41), which is (8).
+    """
+    k, scale, y = len(a) - 1, n_steps**-alpha, list(start)
+    for n in range(len(y), n_steps + 1):
+        terms, y0 = (n - 1, y[0]) if n < (first or k + 1) else (k, 0)
+        past = sum(a[j] * (y[n - j] - y0) + scale * b[j] * y[n - j] for j in range(1, terms + 1))
+        y.append((a[0] * y0 - past) / (a[0] + scale * b[0]))
+    return np.array(y)
+
+
+def errors(k, n_steps=250):
+    """Return the error at t = 1 of each way to start, for alpha = 1/2 and tau hat = 4 k / N."""
+    method = (*coefficients(0.5, k, 4 * k / n_steps), 0.5, n_steps)
+    j = np.arange(n_steps + 1)
+    own, fbdf = solve(*method), solve((-1.0) ** j * special.binom(0.5, j), j == 0, 0.5, n_steps)
+    runs = {
+        "FBDF1 itself": fbdf,
+        "(40), then (41)": own,
+        "m values of FBDF1, then (8) from n = m + 1": solve(*method, fbdf[: k + 1]),
+        "m - 1 values of FBDF1, then (8) from n = m": solve(*method, fbdf[:k], first=k),
+        "m - 1 values of (40), then (8) from n = m": solve(*method, own[:k], first=k),
+    }
+    return {name: abs(y[-1] - special.erfcx(1)) for name, y in runs.items()}
+
+
+if __name__ == "__main__":
+    print("The error at t = 1 on D^0.5 y = -y, with N = 250 and k = 6:")
+    for name, error in errors(6).items():
+        print(f"  {name}: {error:.3g}")
+    print(f"With k = 12, rounding is the main error: {errors(12)['(40), then (41)']:.0e}")
