@@ -1,0 +1,46 @@
+"""What a clone carries: current results, and files that work with any Git settings."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+from paper_repro.experiments import atlas_cell
+from paper_repro.pipeline import npz
+from paper_repro.pipeline.config.schema import resolve
+from paper_repro.pipeline.jobs import baseline, ledger
+from paper_repro.pipeline.layout import BASELINE
+from tests.project import ROOT
+
+
+def test_the_committed_ledger_is_current():
+    stored, committed = (ledger.read(f / "claims.json") for f in (BASELINE, ROOT / "results"))
+    assert list(baseline.ledger_differences(stored, committed)) == []
+
+
+def test_the_committed_atlas_has_the_default_grid_and_its_values():
+    atlas = npz.load(ROOT / "results/atlas.npz")
+    assert npz.record(ROOT / "results/atlas.npz")["parameters"] == json.loads(
+        json.dumps(resolve({})["atlas"])
+    )
+    cell = atlas_cell.compute(alpha=0.9, n_poles=6, n_steps=1000, order=3)
+    for name in ("error_hat", "error_star", "error_balanced"):
+        assert atlas[name][2, 2, 1, 0] == pytest.approx(cell[name], rel=1e-5)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs Git")
+def test_git_for_windows_changes_no_line_ends(tmp_path):
+    def git(*arguments):
+        command = ["git", "-c", "core.autocrlf=true", *arguments]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+    names = ["run", ".ci/run", "Snakefile", "paper_repro/arrays.py", "results/atlas.npz"]
+    for name in (*names, ".gitattributes"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    git("init")
+    git("add", ".")
+    git("checkout-index", "--all", "--prefix=clone/")
+    for name in names:
+        assert (tmp_path / "clone" / name).read_bytes() == (ROOT / name).read_bytes()
