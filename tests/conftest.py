@@ -1,16 +1,14 @@
-import os
-
 import pytest
 
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config.schema import resolve
 from paper_repro.pipeline.jobs import compute
+from tests import launcher
+from tests.project import Project
 
 
-def pytest_configure():
-    # The workers inherit this. With a BLAS thread for every core in each, they fight for the cores.
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+def pytest_unconfigure():
+    launcher.stop()
 
 
 class FreshData(dict):
@@ -32,3 +30,12 @@ def datasets():
 @pytest.fixture(scope="session")
 def datasets_with():
     return FreshData
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A copy of the project in which Figure 7 has been made. Tests must not change it."""
+    project = Project(tmp_path_factory.mktemp("built"))
+    project.first_output = project.run("fig07")
+    project.first_outputs = project.outputs()
+    return project

@@ -1,12 +1,13 @@
 """A scratch copy of the project, in which to run the workflow as a user does."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from tests import launcher
 
 ROOT = Path(__file__).resolve().parents[1]
 _FILES = ("Snakefile", "environment.yml", "pyproject.toml", "README.md")
@@ -20,6 +21,21 @@ main()
 """
 
 
+def _with_cores(arguments):
+    return [*([] if "--profile" in arguments else ["--cores", "2"]), *map(str, arguments)]
+
+
+def _checked(python, code, arguments, folder, ok):
+    status, output = launcher.run(python, code, _with_cores(arguments), folder)
+    assert (status == 0) == ok, output
+    return output
+
+
+def bare(folder, *arguments, ok=True):
+    """Return all that a run of Snakemake's own command prints."""
+    return _checked(sys.executable, "from snakemake.cli import main; main()", arguments, folder, ok)
+
+
 class Project:
     def __init__(self, parent):
         self.path = parent / "the reader's copy"
@@ -31,12 +47,11 @@ class Project:
             shutil.copy2(ROOT / name, self.path)
 
     def start(self, *arguments):
-        """Start `paper-repro` with this copy of the package, and no display."""
-        cores = [] if "--profile" in arguments else ["--cores", "2"]
+        """Start `paper-repro` with this copy of the package, in a process that can be killed."""
         return subprocess.Popen(
-            [self.python, "-c", _MAIN, *cores, *map(str, arguments)],
+            [self.python, "-c", _MAIN, *_with_cores(arguments)],
             cwd=self.path,
-            env={name: value for name, value in os.environ.items() if name != "DISPLAY"},
+            env=launcher.environment(),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -44,14 +59,14 @@ class Project:
         )
 
     def run(self, *arguments, ok=True):
-        """Return all that a run prints."""
-        with self.start(*arguments) as process:
-            try:
-                output = process.communicate(timeout=900)[0]
-            finally:
-                process.kill()
-        assert (process.returncode == 0) == ok, output
-        return output
+        """Return all that a run of `paper-repro` prints."""
+        return _checked(self.python, _MAIN, arguments, self.path, ok)
+
+    def take_outputs_of(self, other):
+        """Continue from what was built in another copy."""
+        for name in ("results", "figures", ".snakemake"):
+            shutil.copytree(other.path / name, self.path / name)
+        return self
 
     def planned(self, *arguments):
         """Return the names, without suffix, of the files that a run would write."""

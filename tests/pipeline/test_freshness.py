@@ -4,8 +4,6 @@ import json
 import os
 import shutil
 import socket
-import subprocess
-import sys
 import time
 
 import numpy as np
@@ -13,26 +11,15 @@ import pytest
 from PIL import Image
 
 from paper_repro.pipeline import folders, npz
-from tests.project import Project
+from tests.project import Project, bare
 
 PNG, DATA = "figures/fig07_stability.png", "results/stability.npz"
 BOTH = {"stability", "fig07_stability"}
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("fresh"))
-    project.first_output = project.run("fig07")
-    project.first_outputs = project.outputs()
-    return project
-
-
 @pytest.fixture
 def project(built, tmp_path):
-    project = Project(tmp_path)
-    for name in ("results", "figures", ".snakemake"):
-        shutil.copytree(built.path / name, project.path / name)
-    return project
+    return Project(tmp_path).take_outputs_of(built)
 
 
 def test_outputs_say_what_made_them(built):
@@ -47,15 +34,11 @@ def test_outputs_say_what_made_them(built):
 
 
 def test_without_metadata_bare_snakemake_judges_by_the_files(project):
-    def bare(*arguments):
-        command = [sys.executable, "-m", "snakemake", "-n", "fig07", *arguments]
-        return subprocess.check_output(
-            command, cwd=project.path, text=True, stderr=subprocess.STDOUT
-        )
-
     shutil.rmtree(project.path / ".snakemake")
-    assert "Nothing to be done" in bare()
-    assert f"output: {DATA}" in bare("--config", "stability={tau: 0.3}")
+    assert "Nothing to be done" in bare(project.path, "-n", "fig07")
+    assert f"output: {DATA}" in bare(
+        project.path, "-n", "fig07", "--config", "stability={tau: 0.3}"
+    )
 
 
 def test_damaged_metadata(project):

@@ -4,7 +4,7 @@ import pytest
 
 from paper_repro.methods import gauss_jacobi
 from paper_repro.pipeline import catalogue, npz
-from paper_repro.pipeline.jobs import baseline, check_claims, ledger
+from paper_repro.pipeline.jobs import baseline, ledger
 from paper_repro.pipeline.layout import BASELINE
 
 
@@ -15,11 +15,6 @@ def differences(name, data):
 @pytest.mark.parametrize("name", catalogue.DATASETS)
 def test_data_agree_with_the_baseline(name, datasets):
     assert differences(name, datasets[name]) == []
-
-
-def test_ledger_agrees_with_the_baseline(datasets):
-    fresh = [entry for topic in catalogue.TOPICS for entry in check_claims.run(topic, datasets)]
-    assert list(baseline.ledger_differences(ledger.read(BASELINE / "claims.json"), fresh)) == []
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,14 @@ import json
 import os
 import py_compile
 import re
+import shutil
 import signal
-import subprocess
-import sys
 import time
 
 import pytest
 
 from paper_repro.pipeline import npz
-from tests.project import ROOT, Project
+from tests.project import ROOT, Project, bare
 
 PNG, DATA = "figures/fig07_stability.png", "results/stability.npz"
 SOURCE = "paper_repro/experiments/stability.py"
@@ -21,13 +20,6 @@ SOURCE = "paper_repro/experiments/stability.py"
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path)
-
-
-def bare(folder, *arguments, ok=True):
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert (run.returncode == 0) == ok, run.stderr
-    return run.stdout + run.stderr
 
 
 def replace_in(path, old, new):
@@ -96,9 +88,8 @@ def test_as_a_module_with_a_prefix(project, tmp_path):
     assert (folder / "paper" / PNG).read_bytes() != whole
 
 
-def test_jobs_run_their_source_and_not_old_bytecode(project):
-    source = project.path / SOURCE
-    project.run(DATA)
+def test_jobs_run_their_source_and_not_old_bytecode(project, built):
+    source = project.take_outputs_of(built).path / SOURCE
     before, dates = npz.load(project.path / DATA), source.stat()
     py_compile.compile(source, invalidation_mode=py_compile.PycInvalidationMode.TIMESTAMP)
     replace_in(source, "400", "300")
@@ -107,8 +98,9 @@ def test_jobs_run_their_source_and_not_old_bytecode(project):
     assert len(npz.load(project.path / DATA)["theta_zoom"]) < len(before["theta_zoom"])
 
 
-def test_a_stale_output_fails_the_run_even_if_forcing_has_no_effect(project):
-    project.run("fig07", "-d", "out")
+def test_a_stale_output_fails_the_run_even_if_forcing_has_no_effect(project, built):
+    for name in ("results", "figures"):
+        shutil.copytree(built.path / name, project.path / "out" / name)
     replace_in(
         project.path / "paper_repro/pipeline/freshness.py", "forcefiles.", "forcefiles.copy()."
     )

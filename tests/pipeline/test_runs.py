@@ -11,6 +11,8 @@ from contextlib import contextmanager
 import pytest
 
 from paper_repro.pipeline import catalogue
+from paper_repro.pipeline.jobs import baseline, ledger
+from paper_repro.pipeline.layout import BASELINE
 from tests.project import Project
 
 
@@ -38,6 +40,11 @@ def test_all_figures_and_the_ledger_are_made(project):
         assert outputs[f"{figure}.pdf"].rstrip().endswith(b"%%EOF")
     assert len(json.loads(outputs["claims.json"])) >= 20
     assert "verdict changed" not in project.first_output
+
+
+def test_ledger_agrees_with_the_baseline(project):
+    stored, fresh = (ledger.read(f / "claims.json") for f in (BASELINE, project.path / "results"))
+    assert list(baseline.ledger_differences(stored, fresh)) == []
 
 
 def test_no_warnings(project):
