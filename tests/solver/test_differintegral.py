@@ -107,3 +107,11 @@ def test_a_long_noisy_record(alpha):
 def test_error_names_the_cause(change, words):
     with pytest.raises(ValueError, match=words):
         differintegral(**{"y": [1, 3, 2], "t": [0, 1, 3], "alpha": 0.5} | change)
+
+
+@pytest.mark.parametrize(("value", "slope"), [(1, 1), (1, -1), (-1, 1), (0, 1), (0, -1)])
+def test_the_infinity_at_the_first_time_has_the_sign_of_the_strongest_power(value, slope):
+    t = np.linspace(0, 1e-6, 9)
+    found = differintegral(value + slope * t, t, 1.5, degree=3, kind="riemann-liouville")
+    assert found[0] == np.copysign(np.inf, -value or slope)  # Gamma(-1/2) is negative
+    assert np.sign(found[1]) == np.sign(found[0])

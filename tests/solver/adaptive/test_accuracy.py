@@ -219,3 +219,16 @@ def test_differences_in_a_parameter_give_its_derivative(seed, rtol):
         slope = (exact(*point + 1e-5 * unit) - exact(*point - 1e-5 * unit)) / 2e-5
         found = (solved(*point + 1.5e-8 * unit) - solved(*point)) / 1.5e-8
         assert np.abs(found - slope).max() < 1e-3 * np.abs(slope).max()
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+def test_a_tiny_change_of_a_parameter_leaves_all_steps_as_they_are(rtol):
+    """Steps that moved with the parameter would show as noise in the differences of a fit."""
+
+    def times(b):
+        def fun(t, y):
+            return [1 - (b + 1) * y[0] + y[0] ** 2 * y[1], b * y[0] - y[0] ** 2 * y[1]]
+
+        return solve_fde(fun, (0, 30), [1.2, 2.8], 0.8, rtol=rtol).t
+
+    np.testing.assert_array_equal(times(3), times(3 + 1.5e-8))

@@ -106,6 +106,23 @@ def test_a_jump_can_make_another_event_fire():
     assert solution.t[-1] == solution.t_events[1].item() == 2
 
 
+def test_an_event_that_a_jump_makes_fire_gets_its_own_reset():
+    overflow = event(lambda t, y: y - 3, direction=1, reset=lambda t, y: y - 4)
+    solution = solve_fde(lambda t, y: -y, (0, 5), 1, 0.5, events=[dose(2, 5), overflow], t_eval=[5])
+    assert solution.t_events[1].tolist() == [2]
+    assert solution.y.item() == pytest.approx(decay(0.5, np.array([5.0, 3])).sum(), rel=1e-6)
+
+
+@pytest.mark.parametrize("rtol", [1e-6, 1e-10])
+def test_a_dose_that_decays_to_the_rounding_of_its_own_size(rtol):
+    """The jump and the past then cancel, as y0 and the past do without a jump."""
+    t, options = 1 + np.geomspace(1e-3, 1e6, 10), {"events": dose(1), "rtol": rtol}
+    solution = solve_fde(lambda t, y: -y, (0, t[-1]), 0, 0.9999, t_eval=t, **options)
+    assert solution.y[0] == pytest.approx(decay(0.9999, t - 1), rel=rtol, abs=1e-15)
+    alone = solve_fde(lambda t, y: -y, (1, t[-1]), 1, 0.9999, t_eval=t, rtol=rtol)
+    assert solution.nfev < 1.5 * alone.nfev
+
+
 def test_a_terminal_count():
     solution = neuron(1e4, events=spike(terminal=2))
     assert solution.t[-1] == solution.t_events[0][1] == pytest.approx(940.53920, rel=1e-6)
