@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.accumulation import Accumulation
-from paper_repro.solver.adaptive.clock import Clock
-from paper_repro.solver.adaptive.control import Length
-from paper_repro.solver.adaptive.convergence import SLOW_ITERATIONS
-from paper_repro.solver.adaptive.domain import pull_back
-from paper_repro.solver.adaptive.estimate import estimate, is_rough, jump_bracket
+from paper_repro.solver.adaptive.accuracy.estimate import estimate, is_rough, jump_bracket
+from paper_repro.solver.adaptive.accuracy.long_runs import Accumulation
+from paper_repro.solver.adaptive.accuracy.rounding import Rounding
+from paper_repro.solver.adaptive.accuracy.step_length import Length
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
+from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.solver.adaptive.edges.clock import Clock
 from paper_repro.solver.adaptive.failures import Cause, StageError
-from paper_repro.solver.adaptive.jacobians import Jacobians
-from paper_repro.solver.adaptive.newton_matrix import NewtonMatrix
+from paper_repro.solver.adaptive.newton.domain import pull_back
+from paper_repro.solver.adaptive.newton.jacobians import Jacobians
+from paper_repro.solver.adaptive.newton.matrix import NewtonMatrix
+from paper_repro.solver.adaptive.newton.solver import Solved, StageSolver, Step
+from paper_repro.solver.adaptive.newton.stopping import SLOW_ITERATIONS
 from paper_repro.solver.adaptive.plan import Plan
-from paper_repro.solver.adaptive.rounding import Rounding
-from paper_repro.solver.adaptive.rule import Rule
-from paper_repro.solver.adaptive.stages import Solved, StageSolver, Step
-from paper_repro.solver.adaptive.tolerance import Tolerance
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.growth import GrowthTest
 from paper_repro.solver.system import System

@@ -9,13 +9,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.account import Account
-from paper_repro.solver.adaptive.dense import Piece
-from paper_repro.solver.adaptive.events import Events
+from paper_repro.solver.adaptive.accuracy.missed_steps import Account
 from paper_repro.solver.adaptive.failures import StepError
-from paper_repro.solver.adaptive.output import Output
+from paper_repro.solver.adaptive.output.dense import Piece
+from paper_repro.solver.adaptive.output.events import Events
+from paper_repro.solver.adaptive.output.recorder import Output
+from paper_repro.solver.adaptive.output.resets import Resets
 from paper_repro.solver.adaptive.plan import Plan, make_plan
-from paper_repro.solver.adaptive.resets import Resets
 from paper_repro.solver.adaptive.stepper import Stepper
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.result import AccuracyWarning, Solution, SolverError

@@ -5,22 +5,22 @@ import math
 import numpy as np
 
 from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.account import Account
+from paper_repro.solver.adaptive.accuracy.missed_steps import Account
+from paper_repro.solver.adaptive.accuracy.step_length import Length, StepControl
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
+from paper_repro.solver.adaptive.accuracy.watchdog import Watchdog
 from paper_repro.solver.adaptive.attempt import Accepted, Attempts, Failed, Retry
-from paper_repro.solver.adaptive.clock import Clock
-from paper_repro.solver.adaptive.control import Length, StepControl
-from paper_repro.solver.adaptive.dense import Piece
-from paper_repro.solver.adaptive.edges import Edges, are_apart
+from paper_repro.solver.adaptive.collocation.opening import Opening, opening
+from paper_repro.solver.adaptive.collocation.past import Past
+from paper_repro.solver.adaptive.collocation.radau import radau
+from paper_repro.solver.adaptive.edges.clock import Clock
+from paper_repro.solver.adaptive.edges.lookout import EdgeFinder
+from paper_repro.solver.adaptive.edges.schedule import Edges, are_apart
 from paper_repro.solver.adaptive.failures import Cause, StepError
-from paper_repro.solver.adaptive.finder import EdgeFinder
-from paper_repro.solver.adaptive.newton_matrix import can_open
-from paper_repro.solver.adaptive.opening import Opening, opening
+from paper_repro.solver.adaptive.newton.matrix import can_open
+from paper_repro.solver.adaptive.newton.solver import Step
+from paper_repro.solver.adaptive.output.dense import Piece
 from paper_repro.solver.adaptive.plan import Plan
-from paper_repro.solver.adaptive.poles import Past
-from paper_repro.solver.adaptive.stages import Step
-from paper_repro.solver.adaptive.tableau import radau
-from paper_repro.solver.adaptive.tolerance import Tolerance
-from paper_repro.solver.adaptive.watchdog import Watchdog
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.system import System
 

@@ -10,7 +10,7 @@ from paper_repro import solve_fde
 from paper_repro.problems import diffusion
 from paper_repro.problems.collection import CASES
 from paper_repro.problems.small import relaxation_solution
-from paper_repro.solver.adaptive.tableau import fractional_power, radau
+from paper_repro.solver.adaptive.collocation.radau import fractional_power, radau
 from tests.solver.adaptive.random_problems import TOLERANCES, delayed, sampled, textbook
 
 EACH_RTOL = pytest.mark.parametrize("rtol", TOLERANCES)

@@ -216,13 +216,13 @@ def test_a_stiff_jacobian_is_not_trusted_after_the_stiffness_ends():
 
 
 def test_a_run_that_would_take_days_is_ended(monkeypatch):
-    monkeypatch.setattr("paper_repro.solver.adaptive.watchdog._PATIENCE", 2)
+    monkeypatch.setattr("paper_repro.solver.adaptive.accuracy.watchdog._PATIENCE", 2)
     failure("ten million steps", lambda t, y: np.cos(1e10 * t), y0=0)
 
 
 def test_steps_that_the_user_asks_for_do_not_count_against_a_run(monkeypatch):
-    monkeypatch.setattr("paper_repro.solver.adaptive.watchdog._PATIENCE", 1)
-    monkeypatch.setattr("paper_repro.solver.adaptive.watchdog._WINDOW", 100)
+    monkeypatch.setattr("paper_repro.solver.adaptive.accuracy.watchdog._PATIENCE", 1)
+    monkeypatch.setattr("paper_repro.solver.adaptive.accuracy.watchdog._WINDOW", 100)
     y = relax(breakpoints=np.linspace(0, 1e-9, 500)).y
     assert y[0, -1] == pytest.approx(special.erfcx(1), rel=1e-6)
 

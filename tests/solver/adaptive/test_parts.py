@@ -6,10 +6,10 @@ import pytest
 from numpy.polynomial import legendre
 
 from paper_repro import solve_fde
-from paper_repro.solver.adaptive.convergence import Convergence, required_share
-from paper_repro.solver.adaptive.opening import Opening
-from paper_repro.solver.adaptive.search import NoiseError, find_edge
-from paper_repro.solver.adaptive.tableau import radau
+from paper_repro.solver.adaptive.collocation.opening import Opening
+from paper_repro.solver.adaptive.collocation.radau import radau
+from paper_repro.solver.adaptive.edges.locate import NoiseError, find_edge
+from paper_repro.solver.adaptive.newton.stopping import Convergence, required_share
 
 
 @pytest.mark.parametrize(("s", "error"), [(12, 3e-14), (16, 3e-14), (24, 2e-12)])

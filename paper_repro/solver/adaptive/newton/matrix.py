@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from paper_repro.arrays import Array
+from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.plan import WHOLE_OPENING
-from paper_repro.solver.adaptive.rule import Rule
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.linear import Matrix, Solver, factorise_stages, useful_band
 

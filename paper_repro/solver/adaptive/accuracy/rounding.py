@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.clock import Clock
-from paper_repro.solver.adaptive.jacobians import Jacobians
-from paper_repro.solver.adaptive.stages import StageSolver, Step
-from paper_repro.solver.adaptive.tolerance import Tolerance
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
+from paper_repro.solver.adaptive.edges.clock import Clock
+from paper_repro.solver.adaptive.newton.jacobians import Jacobians
+from paper_repro.solver.adaptive.newton.solver import StageSolver, Step
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.system import System
 

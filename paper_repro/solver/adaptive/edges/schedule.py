@@ -7,7 +7,7 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
-from paper_repro.solver.adaptive.clock import MARGIN
+from paper_repro.solver.adaptive.edges.clock import MARGIN
 
 # A kink gains alpha derivatives each time that a delay brings it back. With this many it needs no
 # edge.

@@ -6,9 +6,9 @@ from collections import deque
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.clock import MARGIN, Clock
-from paper_repro.solver.adaptive.jacobians import Jacobians
-from paper_repro.solver.adaptive.search import NoiseError, find_edge
+from paper_repro.solver.adaptive.edges.clock import MARGIN, Clock
+from paper_repro.solver.adaptive.edges.locate import NoiseError, find_edge
+from paper_repro.solver.adaptive.newton.jacobians import Jacobians
 from paper_repro.solver.equation import Equation
 
 # Roughness that is left in f acts on y like a random walk. This is its share of the tolerance.

@@ -11,8 +11,8 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.methods.exponential_sum import exponential_sum
+from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.plan import Plan
-from paper_repro.solver.adaptive.rule import Rule
 from paper_repro.solver.capacity import require_memory
 
 # A large system is advanced in blocks of this many numbers, which stay in the processor's cache.

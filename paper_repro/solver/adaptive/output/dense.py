@@ -7,7 +7,7 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
-from paper_repro.solver.adaptive.rule import Rule
+from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.result import AccuracyWarning
 
 

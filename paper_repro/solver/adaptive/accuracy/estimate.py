@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.opening import Opening
-from paper_repro.solver.adaptive.rule import Rule
-from paper_repro.solver.adaptive.stages import Solved, StageSolver, Step
-from paper_repro.solver.adaptive.tableau import radau
+from paper_repro.solver.adaptive.collocation.opening import Opening
+from paper_repro.solver.adaptive.collocation.radau import radau
+from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.solver.adaptive.newton.solver import Solved, StageSolver, Step
 
 # The last Legendre coefficient may vanish by symmetry, so the one before it counts too.
 _LAST_TWO = np.array([0.25, 1.0])

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.convergence import MAX_ITERATIONS, Convergence, required_share
-from paper_repro.solver.adaptive.domain import pull_back
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
+from paper_repro.solver.adaptive.collocation.radau import through_some_stages
+from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.failures import Cause, StageError
-from paper_repro.solver.adaptive.jacobians import Jacobians
-from paper_repro.solver.adaptive.newton_matrix import NewtonMatrix
-from paper_repro.solver.adaptive.rule import Rule
-from paper_repro.solver.adaptive.tableau import through_some_stages
-from paper_repro.solver.adaptive.tolerance import Tolerance
+from paper_repro.solver.adaptive.newton.domain import pull_back
+from paper_repro.solver.adaptive.newton.jacobians import Jacobians
+from paper_repro.solver.adaptive.newton.matrix import NewtonMatrix
+from paper_repro.solver.adaptive.newton.stopping import MAX_ITERATIONS, Convergence, required_share
 from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
 

@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 
 from paper_repro.arrays import Array
 from paper_repro.methods.exponential_sum import exponential_sum
-from paper_repro.solver.adaptive.rule import PoleMaps, Rule
+from paper_repro.solver.adaptive.collocation.rule import PoleMaps, Rule
 
 
 class Tableau(Rule):

@@ -7,7 +7,7 @@ errors grows like n^2. An order below 1 forgets them sooner.
 import math
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.convergence import required_share
+from paper_repro.solver.adaptive.newton.stopping import required_share
 from paper_repro.solver.system import System
 
 _EPS = 2.0**-52

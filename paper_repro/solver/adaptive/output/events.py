@@ -10,7 +10,7 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
-from paper_repro.solver.adaptive.dense import Piece
+from paper_repro.solver.adaptive.output.dense import Piece
 from paper_repro.solver.system import System
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.convergence import SLOW_ITERATIONS
+from paper_repro.solver.adaptive.newton.stopping import SLOW_ITERATIONS
 from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.linear import Matrix

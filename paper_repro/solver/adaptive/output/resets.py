@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.dense import Piece
-from paper_repro.solver.adaptive.events import Event, Events
 from paper_repro.solver.adaptive.failures import Cause, StepError
+from paper_repro.solver.adaptive.output.dense import Piece
+from paper_repro.solver.adaptive.output.events import Event, Events
 from paper_repro.solver.adaptive.stepper import Stepper
 from paper_repro.solver.system import System
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.rule import PoleMaps, Rule
-from paper_repro.solver.adaptive.tableau import radau
+from paper_repro.solver.adaptive.collocation.radau import radau
+from paper_repro.solver.adaptive.collocation.rule import PoleMaps, Rule
 
 # All integrals over u in (0, 1) use the trapezoidal rule in x, with u = exp(-w) and
 # w = exp(x - exp(-12 - x)). For any g and alpha it is right to 1e-14 up to degree 15 in sigma.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.dense import Piece
-from paper_repro.solver.adaptive.tolerance import Tolerance
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
+from paper_repro.solver.adaptive.output.dense import Piece
 
 # In a step that is too long for a singularity, the error was up to 12 times its estimate.
 _UNRESOLVED = 20.0

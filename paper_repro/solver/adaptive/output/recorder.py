@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.account import Account
-from paper_repro.solver.adaptive.dense import DenseOutput, Piece, last_time
-from paper_repro.solver.adaptive.tolerance import INVISIBLE
+from paper_repro.solver.adaptive.accuracy.missed_steps import Account
+from paper_repro.solver.adaptive.accuracy.tolerance import INVISIBLE
+from paper_repro.solver.adaptive.output.dense import DenseOutput, Piece, last_time
 from paper_repro.solver.capacity import require_memory, require_output_memory
 from paper_repro.solver.system import System
 

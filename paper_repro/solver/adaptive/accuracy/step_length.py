@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from paper_repro.solver.adaptive.clock import Clock
+from paper_repro.solver.adaptive.edges.clock import Clock
 from paper_repro.solver.adaptive.plan import Plan
 
 # The error to aim for, as a share of what is allowed, and the most that a step may grow or shrink.

@@ -1,0 +1,1 @@
+"""How are the stage equations solved? This folder alone holds the Jacobians and the factors."""

@@ -1,0 +1,1 @@
+"""What is kept of the solution, and which events fire?"""
