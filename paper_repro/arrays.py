@@ -1,4 +1,4 @@
-"""Type names shared by the whole package."""
+"""Names shared by the whole package."""
 
 from typing import Any
 
@@ -9,6 +9,9 @@ Array = NDArray[Any]
 
 Data = dict[str, Array]
 """The arrays of one npz file, by name."""
+
+EPS = 2.0**-52
+"""The spacing of float64 numbers at 1."""
 
 
 def largest(values: Array) -> float:

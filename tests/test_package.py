@@ -117,6 +117,14 @@ def test_wheel_draws_a_figure_in_an_empty_folder(tmp_path):
     assert (empty / "figures" / "fig07_stability.pdf").exists()
 
 
+def test_the_folders_of_the_adaptive_solver_import_one_way():
+    folders = ["collocation", "edges", "newton", "accuracy", "output"]
+    for index, folder in enumerate(folders):
+        used = imported_by(f"solver/adaptive/{folder}")
+        assert not {*folders[index + 1 :]} & {path.parent.name for path in used}
+        assert "stepper.py" not in {path.name for path in used}
+
+
 @pytest.mark.parametrize(("one", "other"), [("uniform", "adaptive"), ("adaptive", "uniform")])
 def test_a_stepper_knows_neither_the_other_nor_the_forms(one, other):
-    assert not {other, "forms"} & {path.parent.name for path in imported_by(f"solver/{one}")}
+    assert not {other, "forms"} & {p for path in imported_by(f"solver/{one}") for p in path.parts}

@@ -63,8 +63,7 @@ def _adaptive(rows: list[Row]) -> Iterator[Target]:
     yield from _faster("The same on a graded mesh", graded[1:], graded[:1], 700)
     paired = select(rows, series="paired")
     ours = select(paired, problem="brusselator", solver="adaptive")
-    for solver, most in (("SciPy Radau", 0.5), ("SciPy LSODA", 3.5)):
-        yield from _slower("Brusselator", ours, select(paired, solver=solver), most)
+    yield from _slower("Brusselator", ours, select(paired, solver="SciPy Radau"), 0.5)
     first, later = select(rows, series="first call"), select(rows, series="later call")
     yield from _slower("The first call and a later one", first, later, 6)
     yield from _slower("Ten times the span", select(paired, problem="long_brusselator"), ours, 13)

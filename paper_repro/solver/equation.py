@@ -57,6 +57,15 @@ class Equation:
         """How many calls of `fun` one Jacobian takes."""
         return len(self._differences.groups) + 2 if self._differences else 0
 
+    @property
+    def jacobian_varies(self) -> bool:
+        """Whether the Jacobian is anything but a constant that the user gave."""
+        return self.constant_jacobian is None
+
+    def count_factorisations(self, count: int) -> None:
+        """Add to `nlu`."""
+        self.nlu += count
+
     def probe(self, t: float, y: Array) -> Array:
         """Return g(t, y) at a state that is not on the way to the solution."""
         self.nfev += 1

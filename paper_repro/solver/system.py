@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,11 @@ class System:
     hidden: Hidden | None
     derivatives: Array | None = None
     fun_of_rows: Callable[..., Array] | None = None
+
+    @cached_property
+    def least_order(self) -> float:
+        """The least alpha, which sets how singular the solution is after an edge."""
+        return float(self.alphas.min())
 
     def returned(self) -> Array | slice:
         """Return the index of the user's state, followed by the derivatives that they asked for."""

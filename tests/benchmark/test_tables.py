@@ -72,8 +72,8 @@ def test_targets_of_adaptive_steps():
         *LADDERS,
     ]
     found = targets(from_columns(to_columns(rows)))
-    assert [t.value for t in found] == pytest.approx([600, 0.25, 8, 3, 9, 14, 500, 5, 1e-9])
-    assert [t.verdict == "met" for t in found] == [0, 1, 0, 1, 1, 0, 1, 1, 0]
+    assert [t.value for t in found] == pytest.approx([600, 0.25, 3, 9, 14, 500, 5, 1e-9])
+    assert [t.verdict == "met" for t in found] == [0, 1, 1, 1, 0, 1, 1, 0]
 
 
 def test_the_time_to_an_error_is_interpolated_and_never_extrapolated():

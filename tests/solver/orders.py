@@ -1,6 +1,6 @@
 """Two problems with non-smooth solutions, and the order observed on them.
 
-`./run python -m tests.solver.orders` prints the table of docs/solver.md.
+`./run python -m tests.solver.orders` prints the table of docs/uniform.md.
 """
 
 import math

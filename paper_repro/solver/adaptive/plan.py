@@ -15,12 +15,21 @@ MIN_RTOL, MAX_RTOL = 1e-13, 0.1
 MAX_STEPS = 10**7
 MAX_BREAKPOINTS = 10**5
 # Up to this many components, Python's overhead costs more than stages and poles do.
-_SMALL_SYSTEM = 64
-# Up to this many, even the LU of all stages is cheap, so that fewer and longer steps pay.
-_TINY_SYSTEM = 8
+SMALL_SYSTEM = 64
+# The stages of a Radau and of an opening step that were fastest on the test set, by the most
+# components and then by the least rtol. In a tiny system even the LU of all stages is cheap.
+_STAGES: dict[float, dict[float, tuple[int, int]]] = {
+    8: {3e-4: (9, 12), 3e-8: (11, 16), 0: (13, 24)},
+    SMALL_SYSTEM: {1e-4: (9, 12), 1e-7: (9, 16), 1e-8: (11, 16), 1e-9: (11, 24), 0: (13, 24)},
+    math.inf: {1e-4: (7, 12), 0: (9, 12)},
+}
+# The poles of a large system are right to this share of rtol, but within these bounds.
+_POLE_SHARE, _POLE_ERRORS = 1e-3, (1e-14, 1e-6)
 # Up to this many unknowns in all its stages, an opening step is solved by one dense LU. Beyond,
 # the eigenvectors of W decouple the stages, and these are too ill-conditioned with more than 12.
-WHOLE_OPENING = 400
+WHOLE_OPENING, _DECOUPLED_OPENING = 400, 12
+# The same for a Radau step, whose stages decouple well, so that this is only a matter of time.
+WHOLE_RADAU = 160
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ class Plan:
     breakpoints, delays, outputs : ndarray
         Each may be empty. The breakpoints ascend inside the span, and `outputs` is `t_eval`.
     stages, opening_stages : int
-        Those of a Radau step, and of an opening step.
+        Those of a Radau step, and of an opening step. The latter is 0 if there is none.
     pole_error : float
         The relative error of the exponential sum that holds the past.
     """
@@ -80,8 +89,12 @@ def make_plan(
             "and the solver finds those that matter"
         )
     size, outputs = len(system.y0), np.empty(0) if t_eval is None else t_eval
-    stages = _stages(rtol, size)
-    return Plan(rtol, atol, longest, inside, delays, outputs, *stages, _pole_error(rtol, size))
+    stages, opening = _stages(rtol, size)
+    # The opening's matrices W for different orders share no eigenvectors, so they cannot decouple.
+    if opening * size > WHOLE_OPENING and system.least_order < system.alphas.max():
+        opening = 0
+    pole_error = _pole_error(rtol, size)
+    return Plan(rtol, atol, longest, inside, delays, outputs, stages, opening, pole_error)
 
 
 def _longest_step(max_step: object, span: float) -> float:
@@ -99,17 +112,13 @@ def _longest_step(max_step: object, span: float) -> float:
 
 
 def _stages(rtol: float, size: int) -> tuple[int, int]:
-    """Return the stages of a Radau and of an opening step that were fastest in the benchmark."""
-    if size <= _TINY_SYSTEM:
-        return (9, 12) if rtol >= 3e-4 else (11, 16) if rtol >= 3e-8 else (13, 24)
-    opening = 12 if rtol >= 1e-4 else 16 if rtol >= 1e-8 else 24
-    if opening * size > WHOLE_OPENING:
-        opening = 12
-    if size > _SMALL_SYSTEM:
-        return 7 if rtol >= 1e-4 else 9, opening
-    return 9 if rtol >= 1e-7 else 11 if rtol >= 1e-9 else 13, opening
+    """Return the stages of a Radau and of an opening step."""
+    table = next(table for most, table in _STAGES.items() if size <= most)
+    radau, opening = next(stages for least, stages in table.items() if rtol >= least)
+    return radau, opening if opening * size <= WHOLE_OPENING else _DECOUPLED_OPENING
 
 
 def _pole_error(rtol: float, size: int) -> float:
     """Return the least error that is cheap, since y0 + sum gamma_j z_j may cancel to a small y."""
-    return 1e-14 if size <= _SMALL_SYSTEM else min(max(1e-3 * rtol, 1e-14), 1e-6)
+    least, greatest = _POLE_ERRORS
+    return least if size <= SMALL_SYSTEM else min(max(_POLE_SHARE * rtol, least), greatest)

@@ -9,8 +9,8 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.edges.clock import MARGIN, Instant, Instants
-from paper_repro.solver.adaptive.output.dense import Piece
 from paper_repro.solver.adaptive.plan import MAX_STEPS
 from paper_repro.solver.forms.array_states import flat_value
 

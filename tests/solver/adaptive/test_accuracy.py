@@ -9,6 +9,7 @@ from scipy import linalg, sparse, special
 from paper_repro import solve_fde
 from paper_repro.problems import diffusion
 from paper_repro.problems.collection import CASES
+from paper_repro.problems.sampled import power_response
 from paper_repro.problems.small import relaxation_solution
 from paper_repro.solver.adaptive.collocation.radau import fractional_power, radau
 from tests.solver.adaptive.random_problems import TOLERANCES, delayed, sampled, textbook
@@ -232,3 +233,33 @@ def test_a_tiny_change_of_a_parameter_leaves_all_steps_as_they_are(rtol):
         return solve_fde(fun, (0, 30), [1.2, 2.8], 0.8, rtol=rtol).t
 
     np.testing.assert_array_equal(times(3), times(3 + 1.5e-8))
+
+
+def rise(alpha, power, t):
+    """Solve D^alpha y = t^power - y from 0."""
+    return math.gamma(power + 1) * power_response(power, alpha, 1, t)
+
+
+@pytest.mark.parametrize("t_eval", [None, np.geomspace(1e-6, 10, 20)])
+def test_the_tiny_first_outputs_of_a_rise_from_zero(t_eval):
+    solution = solve_fde(lambda t, y: t**1.3 - y, (0, 10), 0, 0.7, t_eval=t_eval)
+    assert_within(solution, rise(0.7, 1.3, solution.t), 1e-6)
+
+
+@pytest.mark.parametrize("power", [0.1, 0.77, 1.3])
+@pytest.mark.parametrize("alpha", [0.3, 0.55, 0.8, 1])
+def test_a_rise_from_zero_beside_a_component_that_is_not_zero(alpha, power):
+    t = np.geomspace(1e-6, 10, 20)
+    y = solve_fde(lambda t, y: [0, 300 * t**power - y[1]], (0, 10), [1, 0], alpha, t_eval=t).y
+    assert y[1] == pytest.approx(300 * rise(alpha, power, t), rel=1e-6, abs=1e-9)
+
+
+def test_a_returned_derivative_far_smaller_than_the_state():
+    t, options = np.linspace(0.5, 3, 40), {"initial_derivatives": [0], "derivatives": [1]}
+    solution = solve_fde(lambda t, y: 1e-8 * np.cos(20 * t), (0, 3), 1, 2, t_eval=t, **options)
+    assert solution.derivatives[0][0] * 2e9 == pytest.approx(np.sin(20 * t), abs=1e-6)
+
+
+def test_a_decay_into_the_rounding_noise_of_fun_is_followed_to_the_end():
+    y = solve_fde(lambda t, y: np.cos(y + 1) - np.cos(1) - 0.1 * y, (0, 200), 1, 1).y
+    assert abs(y[0, -1]) < 1e-9

@@ -6,10 +6,11 @@ import pytest
 from numpy.polynomial import legendre
 
 from paper_repro import solve_fde
+from paper_repro.solver.adaptive.accuracy.step_length import ideal_length, predicted_length
 from paper_repro.solver.adaptive.collocation.opening import Opening
 from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.edges.locate import NoiseError, find_edge
-from paper_repro.solver.adaptive.newton.stopping import Convergence, required_share
+from paper_repro.solver.adaptive.newton.stopping import verdict
 
 
 @pytest.mark.parametrize(("s", "error"), [(12, 3e-14), (16, 3e-14), (24, 2e-12)])
@@ -60,12 +61,23 @@ def test_noise_is_no_edge():
 @pytest.mark.parametrize("wanted", [3e-3, 3e-6])
 @pytest.mark.parametrize("rate", [1e-3, 0.1, 0.2, 0.5])
 def test_a_converged_iteration_has_no_more_error_than_its_share(rate, wanted):
-    test, size = Convergence(3e-3, wanted), 50.0
-    test.observe(size)
-    while not test.has_converged:
-        test.observe(size := size * rate)
-    assert size * rate / (1 - rate) <= (wanted / 3e-3 if rate < 0.25 else 1)
-    assert size / rate > wanted / 3e-3  # and it did not go on for long after that
+    size, before, left = 0.15, None, 9
+    while (found := verdict(size, before, left, wanted)) == "go on":
+        size, before, left = size * rate, size, left - 1
+    assert found == "converged"
+    assert size * rate / (1 - rate) <= (wanted if rate < 0.25 else 3e-3)
+    assert size / rate > wanted  # and it did not go on for long after that
+
+
+@pytest.mark.parametrize("rate", [0.6, 0.95, 3])
+def test_a_hopeless_iteration_is_given_up_at_once(rate):
+    assert verdict(10 * rate, 10, 8, 3e-3) == "failed"
+
+
+def test_the_controller_follows_steps_that_must_grow_or_shrink_steadily():
+    for ratio in (0.6, 1, 2.5):
+        assert predicted_length(1, ratio, 1) == pytest.approx(ratio**2)
+    assert ideal_length(2, 0.15 * 2**9, 9) == pytest.approx(1)
 
 
 def test_newtons_error_stays_far_below_the_tolerance_with_a_poor_jacobian():
@@ -75,7 +87,6 @@ def test_newtons_error_stays_far_below_the_tolerance_with_a_poor_jacobian():
         for jac in (-1, -0.7)
     )
     assert 0 < np.abs(poor / exact - 1).max() < 1e-6 * 0.005
-    assert required_share(1e-13) > 0.01  # rounding allows no less
 
 
 def test_the_default_atol_is_a_thousandth_of_rtol_times_the_largest_component():

@@ -144,3 +144,10 @@ def test_default_differences_give_derivatives_even_if_kinks_are_below_the_tolera
         slope = (exact(*point + 1e-5 * unit) - exact(*point - 1e-5 * unit)) / 2e-5
         found = (solved(*point + 1.5e-8 * unit) - solved(*point)) / 1.5e-8
         assert np.abs(found - slope).max() < 0.01 * np.abs(slope).max()
+
+
+def test_a_stiff_model_starts_each_sample_with_the_step_that_suited_the_last():
+    samples = noisy(100, held=True, noise=0.1)
+    solution = driven(samples.function(), 0.7, rate=1e4, breakpoints=samples.times)
+    assert share_of_tolerance(solution.y[0], samples.response(0.7, 1e4, T), 1e-6) < 1
+    assert solution.nfev < 100 * 230

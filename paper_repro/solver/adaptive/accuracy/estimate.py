@@ -8,10 +8,20 @@ from paper_repro.arrays import Array, largest
 from paper_repro.solver.adaptive.collocation.opening import Opening
 from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.rule import Rule
-from paper_repro.solver.adaptive.newton.solver import Solved, StageSolver, Step
+from paper_repro.solver.adaptive.collocation.step import Step
+from paper_repro.solver.adaptive.newton.solver import Newton, Solved
 
 # The last Legendre coefficient may vanish by symmetry, so the one before it counts too.
 _LAST_TWO = np.array([0.25, 1.0])
+# Coefficients fail to decay if the last two reach this share of the three before them.
+_NO_DECAY = 0.25
+# f jumps if this share of its variation in a step lies between two neighbouring nodes, and if that
+# is more than the second share of f, which noise in single precision is not.
+_JUMP_SHARE, _LEAST_JUMP = 0.75, 1e-4
+# An error below this share of y may be rounding.
+ROUNDING = 1e-14
+# An error below this share of the tolerance is not worth a linear solve.
+_NEGLIGIBLE = 0.05
 
 # If f is like t^-beta, most of its integral may lie before the first stage of a Radau step. For
 # beta from 0.5 to 0.98 and alpha = 1, the error was up to 22 beta / (1 - beta) times the estimate.
@@ -20,41 +30,40 @@ _BETAS = np.append(1 - np.geomspace(0.99, 0.002, 40), 1.2)
 _FACTORS = 1 + 25 * _BETAS / np.maximum(1 - _BETAS, 0.002)
 
 
-def estimate(step: Step, solved: Solved, solver: StageSolver, near_jump: bool) -> Array:
+def estimate(step: Step, solved: Solved, newton: Newton, crosses_jump: bool) -> Array:
     """Return the error of each component, from the last Legendre coefficients of the step."""
     rule, slopes = step.rule, solved.slopes
     errors: Array = _LAST_TWO.dot(np.abs(rule.to_legendre[-2:].dot(solved.values - step.y)))
     if isinstance(rule, Opening):
-        # Its coefficients fall slowly. For a small g, its nodes also leave a wide gap in time.
+        # Its coefficients fall slowly. For a small nu, its nodes also leave a wide gap in time.
         return errors * max(2, rule.s * rule.widest_gap**2)
     if step.slope is None:
-        is_rounding = errors < 1e-15 * np.abs(step.y)
+        is_rounding = errors < ROUNDING * np.abs(step.y)
         return np.where(is_rounding, errors, errors * _singular_factor(slopes))
     # A jump of f before the first stage shows only against f at the end of the last step.
-    jump = (radau(rule.s).to_start.dot(slopes) - step.slope) * (step.c * rule.c[0])
-    if not near_jump and largest(np.abs(jump) - 0.05 * solved.allowed) <= 0:
+    missed = (radau(rule.s).to_start.dot(slopes) - step.slope) * (step.c * rule.c[0])
+    if not crosses_jump and largest(np.abs(missed) - _NEGLIGIBLE * solved.allowed) <= 0:
         return errors
-    return np.maximum(errors, solver.response(jump[None].repeat(rule.s, 0)))
+    effect = newton.response(step, missed[None].repeat(rule.s, 0))
+    return np.asarray(np.fmax(errors, effect))
 
 
 def is_rough(rule: Rule, values: Array) -> bool:
     """Return whether the Legendre coefficients of one component fail to decay."""
     *earlier, _, before_last, last = np.abs(rule.to_legendre[-6:].dot(values)).tolist()
-    return bool(max(before_last, last) >= 0.25 * max(earlier))
+    return bool(max(before_last, last) >= _NO_DECAY * max(earlier))
 
 
-def jump_bracket(step: Step, slopes: Array, matters: Array) -> tuple[float, float] | None:
-    """Return the two nodes between which f jumps, if it does in a component that `matters`."""
-    assert step.slope is not None
-    slopes = np.concatenate([step.slope[None], slopes])
-    changes = np.abs(slopes[1:] - slopes[:-1])
-    greatest = changes.max(axis=0)
-    rounding = 1e-4 * np.abs(step.slope) + 1e-14 * np.abs(step.y) / step.c
-    is_jump = matters & (greatest > np.maximum(0.75 * changes.sum(axis=0), rounding))
-    if not is_jump.any():
+def jumps(step: Step, slopes: Array) -> Array | None:
+    """Return where f jumps in a step, or None: True at [i, k] if f_k does just before stage i."""
+    if step.slope is None:
         return None
-    i = int(changes[:, is_jump].argmax(axis=0).min())
-    return float(step.rule.nodes[i]), float(step.rule.nodes[i + 1])
+    changes = np.abs(slopes - np.concatenate([step.slope[None], slopes[:-1]]))
+    greatest = np.maximum.reduce(changes)
+    is_jump: Array = greatest > _JUMP_SHARE * np.add.reduce(changes)
+    if largest(is_jump):
+        is_jump &= greatest > _LEAST_JUMP * np.abs(step.slope) + ROUNDING * np.abs(step.y) / step.c
+    return is_jump & (changes == greatest) if largest(is_jump) else None
 
 
 def _fall(values: Array) -> Array:

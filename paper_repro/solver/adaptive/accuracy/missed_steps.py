@@ -4,7 +4,7 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
-from paper_repro.solver.adaptive.output.dense import Piece
+from paper_repro.solver.adaptive.collocation.step import Piece
 
 # In a step that is too long for a singularity, the error was up to 12 times its estimate.
 _UNRESOLVED = 20.0
@@ -36,7 +36,7 @@ class _Excess:
         return np.asarray(self._mass / distance[:, None] ** self._powers)
 
 
-class Account:
+class MissedSteps:
     """Learns of such errors from the stepper, and judges the outputs by them.
 
     Attributes

@@ -1,176 +1,144 @@
-"""Chooses the length of the next step, and knows what limits it."""
+"""Chooses the length of the next step. Errors here are shares of the tolerance."""
 
 import math
 from typing import NamedTuple
 
-from paper_repro.solver.adaptive.edges.clock import Clock
-from paper_repro.solver.adaptive.plan import Plan
-
-# The error to aim for, as a share of what is allowed, and the most that a step may grow or shrink.
-_TARGET = 0.2
-_GROWTH, _SHRINKAGE = 10.0, 0.2
-# The aim falls with each rejected step and recovers with each accepted one. These factors settle
-# where about one step in 14 is rejected.
-_AFTER_REJECTION, _AFTER_SUCCESS, _LEAST_TARGET = 0.6, 1.04, 0.005
-# The same for the steps that are longer than all before them together.
-_EARLY_TARGET, _EARLY_GROWTH = 0.1, 16.0
+# The error to aim for. With a higher aim, rejected steps cost more than longer ones save.
+_TARGET = 0.15
+# The most that one step may shrink and grow, as in SciPy's Radau.
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 10.0
+# The same for the trend, which after an edge is the steady growth of the steps.
+_LEAST_TREND, _GREATEST_TREND = 0.5, 3.0
+# The factor when Newton's method fails, as in RADAU5.
+_UNSOLVED_FACTOR = 0.5
+# The solution is singular at an edge. So the error of the first step goes like a low power of h,
+# typically this one, and that step may have to shrink by many decades.
+_FIRST_POWER, _LEAST_FIRST_FACTOR = 1.5, 0.02
+# To lengthen the first step for the next edge, this more cautious power is taken.
+_FIRST_GAIN = 3
+# The second step is this many times the first, whose error comes from another rule.
+_SECOND_STEP = 1.5
 # Step lengths come from a ladder with this many rungs to a factor of 2. A small change of a
 # parameter then leaves all steps as they are, so that the solution is smooth in the parameter.
 _RUNGS = 8
-# The length of the first Radau step over that of the opening step.
-_AFTER_OPENING = 1.5
+# The bracket of a jump is widened by this factor, which is more than the ladder's rounding.
+_AROUND_JUMP = 1.1
+# A step may grow by this factor to reach the next edge.
+_STRETCH = 1.05
+# No step is shorter than this many ulp of the time since the edge.
+_LEAST_ULPS = 8
 
 
 class Length(NamedTuple):
-    """A step length h, and the `least` that is possible: the floor, or a few ulp of the time.
+    """A step length h, and what limits it.
 
-    `by_error` says that the error limits h, rather than an edge or `max_step`.
+    It `is_shortest` if it is a few ulp of the time, or else `at_floor`, the least that the poles
+    resolve. It `is_free` if neither an edge nor `max_step` limits it.
     """
 
     h: float
-    least: float
     is_shortest: bool
     at_floor: bool
-    by_error: bool
+    is_free: bool
 
 
-class StepControl:
-    """The control for a system whose least order is alpha.
+def ideal_length(h: float, error: float, power: float) -> float:
+    """Return the step that would have met the target, if the error goes like h^power."""
+    return float(h * (_TARGET / max(error, 1e-10)) ** (1 / power))
 
-    Attributes
-    ----------
-    opens : bool
-        Whether the next step is an opening step.
+
+def predicted_length(h: float, ideal: float, ideal_before: float) -> float:
+    """Return the next step, on the view that the ideal one keeps changing by the same factor.
+
+    This is the predictive controller of Gustafsson (ACM TOMS 20, 1994), as in section IV.8 of
+    Hairer and Wanner's Solving Ordinary Differential Equations II.
     """
-
-    def __init__(self, plan: Plan, alpha: float, floor: float) -> None:
-        self._exponent, self._alpha = 1 / plan.stages, alpha
-        self._floor, self._max_step, self._rtol = floor, plan.max_step, plan.rtol
-        self._opening = math.inf  # the opening step that is expected to pass
-        self._is_at_t0, self._target = True, _TARGET
-
-    def restart(self, distance: float, longest_opening: float) -> None:
-        """Begin at an edge, this far from the next. With no opening rule, its longest step is 0."""
-        self._ideal = 0.0  # the step that would have met the target last time
-        self._level = math.inf  # that of the last early step
-        self._failures, self._started = 0, False
-        self._rejected: tuple[float, float] | None = None  # the last opening, and its error
-        self._beyond_jump = 0.0
-        self._wanted = min(self._opening, longest_opening)
-        self.opens = self._wanted > self._floor
-        if not self.opens:
-            share = min(30 * self._rtol, 0.1) ** (1 / self._alpha)
-            self._wanted = 0 if longest_opening else min(distance, self._max_step) * share
-
-    def propose(self, clock: Clock, longest: float) -> Length:
-        """Return the next step, of at most about `longest`."""
-        least, h = max(self._floor, 8 * math.ulp(clock.elapsed)), min(self._wanted, longest)
-        is_shortest, by_error = h <= least, h < min(self._max_step, clock.end - clock.elapsed)
-        if is_shortest:
-            h, self.opens = least, False
-        elif h < self._max_step:
-            h = self._max_step * 2 ** (round(_RUNGS * math.log2(h / self._max_step)) / _RUNGS)
-        h = _fitted(h, clock.elapsed, clock.end, self._max_step)
-        return Length(h, least, is_shortest, least == self._floor, by_error)
-
-    def accepted(self, elapsed: float, length: Length, error: float, remaining: float) -> None:
-        """Choose the step after one that started `elapsed` after the edge."""
-        h = length.h
-        if self.opens:
-            self._learn_opening(length, error)
-            self._wanted, self.opens = _AFTER_OPENING * h, False
-        elif self._beyond_jump:
-            self._wanted, self._beyond_jump = self._beyond_jump, 0.0
-        else:
-            self._wanted = h * self._factor(elapsed, h, error)
-        self._failures, self._started, self._is_at_t0 = 0, True, False
-        # Keep the step length near the end. Otherwise rounding noise in the estimate would halve
-        # the remaining interval again and again.
-        if error < 0.5 and remaining < 1.01 * h:
-            self._wanted = max(self._wanted, h)
-
-    def rejected(self, h: float, error: float, jump: tuple[float, float] | None = None) -> None:
-        """Choose a shorter step. `error` is infinite if Newton's method failed.
-
-        If f has a `jump` between these shares of the step, the next ends before it, and the one
-        after that spans no more than the bracket.
-        """
-        self._failures += 1
-        self._beyond_jump = 0.0
-        if jump:
-            self._wanted = h * (0.9 * jump[0] or 1.5 * jump[1])
-            self._beyond_jump = 1.2 * (h * jump[1] - self._wanted) if jump[0] else 0.0
-        elif self.opens:
-            self._wanted = h * self._shorter_opening(h, error)
-            self._rejected = h, error
-        else:
-            self._wanted = h * self._shorter(error)
-
-    def limit_opening(self, h: float) -> None:
-        """Let the next opening step be no longer than h."""
-        self._wanted = min(self._wanted, h)
-
-    def _learn_opening(self, length: Length, error: float) -> None:
-        """Remember a good length for the next edge. The start at t0 is unlike any other."""
-        if not self._is_at_t0:
-            good = length.h * min(max((_TARGET / max(error, 1e-10)) ** (1 / 3), 1), 10)
-            good = length.h if self._failures else good
-            self._opening = good if length.by_error else max(good, self._opening)
-
-    def _shorter_opening(self, h: float, error: float) -> float:
-        """Return the factor for a rejected opening, whose error goes like some power of h."""
-        if error == math.inf:
-            return max(0.25 ** (self._failures / self._alpha**0.5), 1e-30)
-        power = 1.5
-        if self._rejected and self._rejected[1] < math.inf and h < self._rejected[0]:
-            power = math.log(error / self._rejected[1]) / math.log(h / self._rejected[0])
-        log_factor = math.log(_TARGET / error) / max(power, 0.01)
-        return math.exp(min(max(log_factor, -4.0 * self._failures**2), -0.5))
-
-    def _shorter(self, error: float) -> float:
-        if not self._started:
-            wanted = 0.2 if error == math.inf else _TARGET / error
-            factor: float = min(wanted ** (1 / self._alpha), 0.1 ** (self._failures - 1))
-            return max(factor, 1e-30)
-        if error == math.inf:
-            return 0.5 ** min(self._failures, 4)
-        self._target = max(_AFTER_REJECTION * self._target, _LEAST_TARGET)
-        factor = max((self._target / error) ** self._exponent, _SHRINKAGE)
-        return factor if self._failures == 1 else min(factor, 0.3)
-
-    def _factor(self, elapsed: float, h: float, error: float) -> float:
-        """Return the factor for the next step, which follows the trend of the ideal one."""
-        self._target = min(_AFTER_SUCCESS * self._target, _TARGET)
-        ideal: float = h * (self._target / max(error, 1e-10)) ** self._exponent
-        trend, self._ideal = ideal / self._ideal if self._ideal else 1.0, ideal
-        if elapsed < h and error < _TARGET and not self._failures:
-            return self._early_step(elapsed, h, error) / h
-        # A trend cannot outrun the growth of the time itself, which is geometric at best.
-        trend = min(max(trend, 0.5), 1.0 if self._failures else 3.0)
-        return min(max(ideal * trend / h, _SHRINKAGE), 1.0 if self._failures > 1 else _GROWTH)
-
-    def _early_step(self, start: float, h: float, error: float) -> float:
-        """Return the next step while the singularity at the edge limits it.
-
-        A step from t to q t then has an error of some level times rho^-s, where
-        rho = (sqrt q + 1) / (sqrt q - 1), and the level rises like t^alpha or as it did last.
-        """
-        end = start + h
-        share = math.sqrt(start / end)
-        level = max(error, 1e-10) * ((1 + share) / (1 - share)) ** (1 / self._exponent)
-        rise = max(share**2, 1 / _EARLY_GROWTH) ** -self._alpha
-        rise, self._level = max(rise, min(level / self._level, 1e6)), level
-        rho = (level * rise / _EARLY_TARGET) ** self._exponent
-        share = max((rho - 1) / (rho + 1), _EARLY_GROWTH**-0.5)
-        return max(end / share**2 - end, h)
+    trend = min(max(ideal / ideal_before, _LEAST_TREND), _GREATEST_TREND)
+    return min(max(ideal * trend, _LEAST_FACTOR * h), _GREATEST_FACTOR * h)
 
 
-def _fitted(h: float, elapsed: float, end: float, max_step: float) -> float:
+def shorter_length(h: float, error: float, power: float, least: float, failures: int) -> float:
+    """Return the step to try after this many `failures` in a row.
+
+    A repeated failure shows that the error is not like h^power, so the factor is compounded.
+    """
+    factor = max(ideal_length(1, error, power), least) if error < math.inf else _UNSOLVED_FACTOR
+    return h * factor**failures
+
+
+def fitted_length(h: float, elapsed: float, end: float, max_step: float) -> float:
     """Return a step near h that leaves no sliver before the end, and that adds up exactly."""
-    h, remaining = min(h, max_step), end - elapsed
-    if remaining <= min(1.05 * h, max_step * (1 + 1e-12)):
+    remaining = end - elapsed
+    if remaining <= min(_STRETCH * h, max_step * (1 + 1e-12)):  # the margin is for rounding
         while elapsed + remaining < end:
             remaining = math.nextafter(remaining, math.inf)
         return remaining
     h = min(h, remaining / 2)
-    return h if h > 1e-3 * elapsed else (elapsed + h) - elapsed
+    return h if h > 1e-3 * elapsed else (elapsed + h) - elapsed  # where rounding would show in h
+
+
+class StepLength:
+    """Remembers the last steps, for a rule with s stages. No step is shorter than `floor`."""
+
+    def __init__(self, s: int, max_step: float, floor: float) -> None:
+        self._s, self._max_step, self._floor = s, max_step, floor
+        self._first = math.inf  # the first step that would have suited the last edge
+        self.restart(max_step, is_t0=True)
+
+    def restart(self, h: float, is_t0: bool) -> None:
+        """Begin at an edge, with a step of at most h.
+
+        The edges of a sampled input are alike, so each starts with the step that suited the last.
+        The start at t0 says nothing about them, since y0 may be far from where f would take it.
+        """
+        self._wanted, self._ideal, self._failures = min(h, self._first), 0.0, 0
+        self._is_first, self._is_t0 = True, is_t0
+        self._across_jump = 0.0  # the step after the next, if a jump of f lies there
+
+    def limit(self, h: float) -> None:
+        """Let the next step be no longer than h."""
+        self._wanted = min(self._wanted, h)
+
+    def propose(self, elapsed: float, end: float, longest: float) -> Length:
+        """Return the step from `elapsed` towards the edge at `end`, of at most about `longest`."""
+        least = max(self._floor, _LEAST_ULPS * math.ulp(elapsed))
+        wanted = min(self._wanted, longest, self._max_step)
+        is_shortest, is_free = wanted <= least, wanted < min(self._max_step, end - elapsed)
+        rung = round(_RUNGS * math.log2(max(wanted, least) / self._max_step))
+        h = least if is_shortest else self._max_step * 2 ** (rung / _RUNGS)
+        h = fitted_length(h, elapsed, end, self._max_step)
+        return Length(h, is_shortest, least == self._floor, is_free)
+
+    def accepted(self, length: Length, error: float, is_noisy: bool) -> None:
+        """Take a step that had this error. If that may be rounding, no shorter step reduces it."""
+        h = length.h
+        ideal = ideal_length(h, error, self._s)
+        if self._is_first:
+            self._wanted = _SECOND_STEP * h
+            if length.is_free and not self._is_t0:
+                self._first = min(max(ideal_length(h, error, _FIRST_GAIN), h), _GREATEST_FACTOR * h)
+        elif self._across_jump:
+            self._wanted, self._across_jump = self._across_jump, 0.0
+        else:
+            self._wanted, self._ideal = predicted_length(h, ideal, self._ideal or ideal), ideal
+        if is_noisy:
+            self._wanted = max(self._wanted, h)
+        if self._failures:
+            self._wanted = min(self._wanted, _SECOND_STEP * h)
+        self._failures, self._is_first = 0, False
+
+    def rejected(self, h: float, error: float, jump: tuple[float, float] | None = None) -> None:
+        """Take a step that was too long. Its error is infinite if Newton's method failed.
+
+        If f has a `jump` between these shares of the step, the next ends before it, and the one
+        after that just spans it. That takes a third of the attempts that shrinking blindly does.
+        """
+        self._failures += 1
+        self._across_jump = 0.0
+        if jump:
+            before, after = h * jump[0] / _AROUND_JUMP, h * jump[1] * _AROUND_JUMP
+            self._wanted, self._across_jump = (before, after - before) if before else (after, 0.0)
+            return
+        power = _FIRST_POWER if self._is_first else self._s
+        least = _LEAST_FIRST_FACTOR if self._is_first else _LEAST_FACTOR
+        self._wanted = shorter_length(h, error, power, least, self._failures)

@@ -12,6 +12,12 @@ from paper_repro.solver.system import System
 # share of the largest size so far, which ends the pursuit of an exponential decay.
 _SHARE = 1e-3
 _NEGLIGIBLE = 1e-24
+# A component's size in a step is its least value plus this share of its greatest. The least alone
+# would make each zero crossing costly.
+_NEAR_ZERO = 0.05
+# A returned derivative may be nothing but rounding. Its default atol is at least this share of that
+# of a hidden one.
+_LEAST_OWN = 1e-6
 # A time below this share of the span is invisible in a plot.
 INVISIBLE = 1e-7
 # In a system larger than this, small initial values are taken for the tails of a field.
@@ -83,7 +89,7 @@ class Tolerance:
         allowed[:, self._shown :] = np.inf
         return np.asarray(allowed)
 
-    def aim(self, values: Array, opens: bool = False) -> Array:
+    def aim(self, values: Array) -> Array:
         """Return the error to aim for in a step with these values, in rows."""
         sizes = np.abs(values)
         least, greatest = np.minimum.reduce(sizes), np.maximum.reduce(sizes)
@@ -97,17 +103,14 @@ class Tolerance:
             absolute, has_seeds = self._atol + 1e-300, True
         if self._guard_seeds and has_seeds:
             absolute = np.minimum(absolute, self._seeds)
-        # The least size alone would make each zero crossing costly. In an opening step, a
-        # component may rise from zero over many decades, while the others set its atol.
-        share = 0.002 if opens and values[0].any() else 0.05
-        allowed: Array = self.rtol * (least + share * greatest) + absolute
+        allowed: Array = self.rtol * (least + _NEAR_ZERO * greatest) + absolute
         return allowed
 
     def _own_atol(self, block: Array, sizes: Array, usual: Array) -> Array:
         """Return the default atol of a returned derivative, which may be nothing but rounding."""
         assert self._hidden_peaks is not None
         peak = max(largest(sizes[block]), largest(self._hidden_peaks[block - self._shown]))
-        return np.asarray(np.clip(_SHARE * self.rtol * peak, 1e-6 * usual, usual))
+        return np.asarray(np.clip(_SHARE * self.rtol * peak, _LEAST_OWN * usual, usual))
 
     def note(self, t: float, y: Array, is_forced: bool) -> None:
         """Take the state at the end t of a step, which `is_forced` if it missed the tolerance.

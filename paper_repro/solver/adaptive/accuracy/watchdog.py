@@ -1,79 +1,82 @@
 """Ends a run whose steps get nowhere."""
 
 import math
+from dataclasses import dataclass
 
+import numpy as np
+
+from paper_repro.arrays import largest
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.failures import Cause
 from paper_repro.solver.adaptive.plan import MAX_STEPS
+from paper_repro.solver.system import System
 
 # Crossing a jump in y takes up to 100 attempts, so several must fit in a window.
 _WINDOW = 1000
-# A run through noise or chatter may need this many more attempts.
-_NOISY_ATTEMPTS = 5000
-# A run is ended as too slow after this many windows, unless its oscillation is dying down.
-_PATIENCE = 10
-# This many steps in a row may miss the tolerance because they cannot be shorter.
-_FORCED_STEPS = 100
+# A window is noisy if rough steps made this share of its progress. Such a run may need the second
+# number of further attempts.
+_ROUGH_SHARE, _NOISY_ATTEMPTS = 0.4, 5000
+# A window is stuck if Newton's method failed in this share of it. Likewise.
+_UNSOLVED_SHARE, _STUCK_ATTEMPTS = 0.1, 10**6
+# A run is ended as too slow after this many windows, unless the changes of y in a step have fallen
+# to the second share meanwhile, as in an oscillation that dies down.
+_PATIENCE, _DIES_DOWN = 10, 0.9
+
+
+@dataclass
+class Window:
+    """Some attempts, the time that they gained, and the largest change of y in one step."""
+
+    attempts: int = 0
+    unsolved: int = 0
+    progress: float = 0.0
+    rough_progress: float = 0.0
+    activity: float = 0.0
+
+    def needs(self, remaining: float) -> float:
+        """Return the attempts that this much more time would take at the same pace."""
+        return self.attempts * remaining / self.progress if self.progress else math.inf
+
+    def is_stuck(self, remaining: float) -> bool:
+        """Return whether noise, chatter or Newton's method keeps the steps too short."""
+        if self.rough_progress > _ROUGH_SHARE * self.progress:
+            return self.needs(remaining) > _NOISY_ATTEMPTS
+        is_unsolved = self.unsolved > _UNSOLVED_SHARE * self.attempts
+        return is_unsolved and self.needs(remaining) > _STUCK_ATTEMPTS
 
 
 class Watchdog:
-    """Judges windows of attempts by their progress.
+    """Judges windows of attempts by their progress."""
 
-    A step that a breakpoint or `max_step` kept short is not counted, since the user asked for it.
-    """
+    def __init__(self, system: System) -> None:
+        self._system, self._window = system, Window()
+        self._slow: list[Window] = []  # the latest ones in a row whose pace is too slow
 
-    def __init__(self) -> None:
-        self._attempts = self._chatter = self._unsolved = self._slow_windows = self._forced = 0
-        self._progress = self._rough_progress = self._progress_before = 0.0
-        self._activity = self._activity_before = 0.0
-
-    def accepted(
-        self, h: float, counts: bool, is_rough: bool, is_forced: bool, chatters: bool
-    ) -> None:
-        """Take a step."""
-        self._progress += h
-        self._chatter += chatters
-        self._attempts += counts
-        self._rough_progress += h * (counts and is_rough)
-        self._forced = self._forced + 1 if is_forced else 0
-
-    def cut(self, unused: float) -> None:
-        """Take back the end of the last step, which a reset has cut off."""
-        self._progress = max(self._progress - unused, 0.0)
-        self._attempts += 1
+    def accepted(self, piece: Piece, counts: bool, is_rough: bool, misses: bool) -> None:
+        """Take a step. It `counts` unless the user asked for one so short."""
+        window = self._window
+        window.attempts += counts
+        window.progress += piece.h
+        # Soon after an edge, its singularity makes a step rough.
+        window.rough_progress += piece.h * (
+            counts and (misses or is_rough) and piece.h < piece.start
+        )
+        change = self._system.shown(piece.values[-1] - piece.values[0])
+        window.activity = max(window.activity, largest(np.abs(change)))
 
     def rejected(self, is_unsolved: bool) -> None:
         """Take an attempt. It `is_unsolved` if Newton's method failed."""
-        self._attempts += 1
-        self._unsolved += is_unsolved
+        self._window.attempts += 1
+        self._window.unsolved += is_unsolved
 
-    @property
-    def wants_activity(self) -> bool:
-        """Whether the run is so slow that it matters how much the solution still moves."""
-        return self._slow_windows > 0
-
-    def moved(self, change: float) -> None:
-        """Take the largest change of a component in a step."""
-        self._activity = max(self._activity, change)
-
-    def verdict(self, remaining: float) -> Cause | None:
-        """Return what is wrong, if the run should end with this much time left."""
-        if self._forced > _FORCED_STEPS:
-            self._forced = 0
-            return Cause.INACCURATE
-        if self._attempts < _WINDOW:
+    def verdict(self, t: float) -> Cause | None:
+        """Return what is wrong, if the run should end at the time t."""
+        if self._window.attempts < _WINDOW:
             return None
-        needed = _WINDOW * remaining / self._progress if self._progress else math.inf
-        if self._progress > 100 * self._progress_before > 0:
-            needed = 0  # the steps are still growing fast
-        is_rough = self._rough_progress > 0.4 * self._progress or self._chatter > 0.02 * _WINDOW
-        is_stuck = self._unsolved > 0.1 * _WINDOW and needed > MAX_STEPS / 10
-        if self._slow_windows == 1:
-            self._activity_before = self._activity
-        dies_down = self._slow_windows > 1 and self._activity < 0.9 * self._activity_before
-        self._slow_windows = self._slow_windows + 1 if needed > MAX_STEPS and not dies_down else 0
-        self._progress_before = self._progress
-        self._attempts = self._chatter = self._unsolved = 0
-        self._progress = self._rough_progress = self._activity = 0.0
-        if is_stuck or (is_rough and needed > _NOISY_ATTEMPTS):
+        window, self._window, remaining = self._window, Window(), self._system.t_end - t
+        if window.is_stuck(remaining):
             return Cause.INACCURATE
-        return Cause.TOO_MANY_STEPS if self._slow_windows >= _PATIENCE else None
+        dies_down = self._slow and window.activity < _DIES_DOWN * self._slow[0].activity
+        is_slow = window.needs(remaining) > MAX_STEPS and not dies_down
+        self._slow = [*self._slow, window] if is_slow else []
+        return Cause.TOO_MANY_STEPS if len(self._slow) >= _PATIENCE else None

@@ -1,4 +1,4 @@
-"""The opening rule: collocation with polynomials in sigma = t^g, for the first step after an edge.
+"""The opening rule: collocation with polynomials in sigma = t^nu, for the first step after an edge.
 
 There y is a series in t^alpha. Polynomials in t need many short steps to follow that, and those in
 sigma, which are Muntz polynomials in t, need one. The interpolant of f is integrated exactly.
@@ -15,7 +15,7 @@ from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.rule import PoleMaps, Rule
 
 # All integrals over u in (0, 1) use the trapezoidal rule in x, with u = exp(-w) and
-# w = exp(x - exp(-12 - x)). For any g and alpha it is right to 1e-14 up to degree 15 in sigma.
+# w = exp(x - exp(-12 - x)). For any nu and alpha it is right to 1e-14 up to degree 15 in sigma.
 _SPACING = 0.15
 _X = np.arange(-15.4, 3.8, _SPACING)
 _W = np.exp(_X - np.exp(-12 - _X))
@@ -30,6 +30,16 @@ _TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * (2 / _TERMS) * (1 + 
 _TO_SERIES[0] /= 2
 _SERIES_WEIGHTS = _TO_SERIES @ (np.exp(-np.outer(_RATES, _REST).clip(max=200)) * _DU)
 
+# nu is at most about 1/2. As a power of sigma above the second number, t is smooth enough for any
+# rtol. Neither is round, so that a fit does not start where nu changes.
+_GREATEST_NU, _SMOOTH_POWER = 0.5183, 4.37
+# The share of rtol that the error in t itself may take.
+_SHARE = 0.1
+# W^-1 serves only to compare residuals, and must not magnify those of the first stages by more.
+_LEAST_SCALE = 1e-8
+# A fit may change all orders but the least, so the matrices of only this many are kept.
+_KEPT_ORDERS = 200
+
 
 class Opening(Rule):
     """The rule with s stages at the Radau nodes in sigma. Build one with `opening`.
@@ -42,34 +52,34 @@ class Opening(Rule):
 
     opens = True
 
-    def __init__(self, s: int, g: float) -> None:
-        self.s, self._g, self._radau = s, g, radau(s)
-        self.c = self._radau.c ** (1 / g)
+    def __init__(self, s: int, nu: float) -> None:
+        self.s, self._nu, self._radau = s, nu, radau(s)
+        self.c = self._radau.c ** (1 / nu)
         self.nodes = np.concatenate([[0], self.c])
         self.to_legendre = self._radau.to_legendre
         self.widest_gap = float(np.diff(self.nodes).max())
-        # Row q holds the Lagrange basis of the stages at sigma = u_q^g.
+        # Row q holds the Lagrange basis of the stages at sigma = u_q^nu.
         self._lagrange = np.linalg.inv(legendre.legvander(2 * self._radau.c - 1, s - 1))
-        self._basis = legendre.legvander(2 * np.exp(-g * _W) - 1, s - 1) @ self._lagrange
+        self._basis = legendre.legvander(2 * np.exp(-nu * _W) - 1, s - 1) @ self._lagrange
         self._integrals: dict[float, tuple[Array, Array]] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Opening, (self.s, self._g)
+        return Opening, (self.s, self._nu)
 
     def weights(self, theta: Array) -> Array:
         """Return the matrix that takes values at the nodes to values at the times theta."""
-        return self._radau.weights(np.maximum(theta, 0) ** self._g)
+        return self._radau.weights(np.maximum(theta, 0) ** self._nu)
 
     def powers(self, alpha: float) -> Array:
         """Return c^alpha, which does not underflow where c does."""
-        return np.asarray(self._radau.c ** (alpha / self._g))
+        return np.asarray(self._radau.c ** (alpha / self._nu))
 
     def integral(self, alpha: float) -> tuple[Array, Array]:
-        """Return W and W^-1. The inverse is scaled down at stages with c^alpha below 1e-8."""
+        """Return W and W^-1. The inverse is scaled down at stages with c^alpha that is tiny."""
         if alpha not in self._integrals:
-            if len(self._integrals) > 200:  # a fit may change all orders but the least
+            if len(self._integrals) > _KEPT_ORDERS:
                 self._integrals.clear()
-            # These weights give the integral of (1 - u)^(alpha - 1) p(u^g) from p at the nodes.
+            # These weights give the integral of (1 - u)^(alpha - 1) p(u^nu) from p at the nodes.
             # p(1) is taken out first, so that the integrand is bounded.
             last = np.eye(self.s)[-1]
             weights = (_DU * _REST ** (alpha - 1)) @ (self._basis - last) + last / alpha
@@ -77,7 +87,7 @@ class Opening(Rule):
             shrunk = legendre.legvander(2 * np.outer(sigma, sigma) - 1, self.s - 1)
             mean = weights @ shrunk @ self._lagrange / math.gamma(alpha)
             scale = self.powers(alpha)
-            inverse = np.linalg.inv(mean) / np.maximum(scale, 1e-8)
+            inverse = np.linalg.inv(mean) / np.maximum(scale, _LEAST_SCALE)
             self._integrals[alpha] = scale[:, None] * mean, inverse
         return self._integrals[alpha]
 
@@ -98,15 +108,15 @@ class Opening(Rule):
 def opening(alpha: float, rtol: float, s: int) -> Opening:
     """Return the rule for a system whose least order is alpha.
 
-    g is alpha / m, which makes t^alpha a power of sigma. m is the least whole number for which t
-    itself, which is sigma^p with p = 1 / g, has a negligible last Legendre coefficient.
+    nu is alpha / n, which makes t^alpha a power of sigma. n is the least whole number for which t
+    itself, which is sigma^p with p = 1 / nu, has a negligible last Legendre coefficient.
     """
-    m = math.ceil(alpha / 0.5183)  # not round, so that a fit does not start where m changes
-    while (p := m / alpha) < 4.37:
-        if math.gamma(p + 1) ** 2 * abs(math.sin(math.pi * p)) * s ** (-2 * p - 1) < 0.1 * rtol:
+    n = math.ceil(alpha / _GREATEST_NU)
+    while (p := n / alpha) < _SMOOTH_POWER:
+        if math.gamma(p + 1) ** 2 * abs(math.sin(math.pi * p)) * s ** (-2 * p - 1) < _SHARE * rtol:
             break
-        m += 1
-    return _rule(s, alpha / m)
+        n += 1
+    return _rule(s, alpha / n)
 
 
 _rule = lru_cache(maxsize=16)(Opening)

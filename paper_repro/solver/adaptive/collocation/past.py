@@ -5,7 +5,7 @@ Then y = y0 + sum gamma_j z_j. A component of order 1 has no past but its last v
 
 import bisect
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,15 @@ from paper_repro.methods.exponential_sum import exponential_sum
 from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.plan import Plan
 from paper_repro.solver.capacity import require_memory
+from paper_repro.solver.system import System
 
 # A large system is advanced in blocks of this many numbers, which stay in the processor's cache.
 _BLOCK = 2**15
 # The tables of this many step lengths are kept.
 _KEPT_TABLES = 32
+# Equally spaced samples give lengths that differ by rounding. Those within this share of rtol share
+# their tables, unless that is below the second number, which a logarithm does not resolve.
+_GRAIN, _FINEST_GRAIN = 1e-5, 1e-14
 
 
 class _Tables(NamedTuple):
@@ -42,36 +46,51 @@ class FractionalPoles:
         gamma, eta = exponential_sum(
             (alpha, 1 - alpha), 1 / span, 2 * s / least, math.pi / 2, error
         )
-        self._alpha, self._gamma, self._eta, self.y0 = alpha, gamma, eta, y0
+        self._alpha, self._gamma, self._eta = alpha, gamma, eta
         self.count = len(eta)
         remedy = "Raise rtol, or give n_steps"
         require_memory(self.count * y0.nbytes, f"The past, in {self.count} poles,", remedy)
         self._states = np.zeros((self.count, len(y0)), y0.dtype)
         # Each pole is left out of steps longer than this. The first is the fastest.
         self._longest: list[float] = (s**2 * error ** (-1 / (1 + alpha)) / eta).tolist()
-        self._first = self._first_kept = self.count
+        self._first = self.count  # the first pole that is kept
         self._slope = np.zeros_like(y0)
         self._tables: dict[tuple[Rule, int, float], _Tables] = {}
-        # Equally spaced samples give lengths that differ by rounding, and these share tables.
-        self._grain = 1e-5 * plan.rtol
+        self._grain = _GRAIN * plan.rtol
 
-    def known_part(self, rule: Rule, h: float, y: Array) -> Array:
+    def known_part(self, rule: Rule, h: float, y: Array, start: Array) -> Array:
         """Return H, the stage values that a step from y would have if f were zero in it."""
-        self._first = bisect.bisect(self._longest, h)
-        if self._first < self._first_kept:
-            needed = slice(self._first, self._first_kept)
+        tables = self._prepared(rule, h)
+        known: Array = tables.stages.dot(self._states[-tables.stages.shape[1] :])
+        known += start if tables.from_slope is None else y + tables.from_slope * self._slope
+        return known
+
+    def advance(self, rule: Rule, h: float, slopes: Array) -> None:
+        """Take a step with these stage values of f."""
+        tables = self._prepared(rule, h)
+        self._first, self._slope = bisect.bisect(self._longest, h), slopes[-1]
+        count = self.count - self._first
+        decay, gain = tables.decay[-count:], tables.gain[-count:]
+        width = _BLOCK // count
+        for column in range(0, slopes.shape[1], width):
+            states = self._states[self._first :, column : column + width]
+            states *= decay
+            states += gain.dot(slopes[:, column : column + width])
+
+    def _prepared(self, rule: Rule, h: float) -> _Tables:
+        """Restore the poles that a step needs, and return its tables."""
+        first = bisect.bisect(self._longest, h)
+        if first < self._first:
+            needed = slice(first, self._first)
             self._states[needed] = np.outer(self._gamma[needed] / self._eta[needed], self._slope)
-            self._first_kept = self._first
-        first = self._first_kept if rule.opens else self._first
-        key = rule, first, h if self._grain < 1e-14 else math.log(h) // self._grain
+            self._first = first
+        first = self._first if rule.opens else first  # its early stages need all that are kept
+        key = rule, first, h if self._grain < _FINEST_GRAIN else math.log(h) // self._grain
         if key not in self._tables:
             if len(self._tables) == _KEPT_TABLES:
                 self._tables.clear()
             self._tables[key] = self._make_tables(rule, h, first)
-        self._step = tables = self._tables[key]
-        known: Array = tables.stages.dot(self._states[first:])
-        known += self.y0 if tables.from_slope is None else y + tables.from_slope * self._slope
-        return known
+        return self._tables[key]
 
     def _make_tables(self, rule: Rule, h: float, first: int) -> _Tables:
         gamma, eta = self._gamma[first:], self._eta[first:]
@@ -84,47 +103,42 @@ class FractionalPoles:
             from_slope = -(stages.dot(gamma / eta) + continued)[:, None]
         return _Tables(stages, from_slope, decay[:, None], gain * (gamma * h)[:, None])
 
-    def advance(self, slopes: Array) -> None:
-        """Take the step last given to `known_part`, with these stage values of f."""
-        self._first_kept, self._slope = self._first, slopes[-1]
-        count = self.count - self._first
-        decay, gain = self._step.decay[-count:], self._step.gain[-count:]
-        width = _BLOCK // count
-        for start in range(0, len(self.y0), width):
-            states = self._states[self._first :, start : start + width]
-            states *= decay
-            states += gain.dot(slopes[:, start : start + width])
-
 
 class Past:
-    """The poles of all components, for steps from `least_step` to `span`."""
+    """The poles of all components, for steps from `least_step` to the span.
 
-    def __init__(
-        self, plan: Plan, groups: dict[float, Any], y0: Array, least_step: float, span: float
-    ) -> None:
+    Attributes
+    ----------
+    start : ndarray
+        y0 plus all jumps of the state so far, or 0 for a component without poles.
+    """
+
+    def __init__(self, system: System, plan: Plan, y0: Array, least_step: float) -> None:
+        span, groups = system.t_end - system.t0, system.groups()
         self._groups = [
             (columns, FractionalPoles(plan, alpha, y0[columns], least_step, span))
             for alpha, columns in groups.items()
             if alpha < 1
         ]
+        self._has_poles = system.alphas < 1
+        self.start = y0 * self._has_poles
         self.n_poles = max((poles.count for _, poles in self._groups), default=0)
         self._is_one_group = len(groups) == len(self._groups) == 1
 
     def known_part(self, rule: Rule, h: float, y: Array) -> Array:
         """Return H for a step of length h from the state y: shape (s, components)."""
         if self._is_one_group:
-            return self._groups[0][1].known_part(rule, h, y)
+            return self._groups[0][1].known_part(rule, h, y, self.start)
         known = y[None].repeat(rule.s, 0)
         for columns, poles in self._groups:
-            known[:, columns] = poles.known_part(rule, h, y[columns])
+            known[:, columns] = poles.known_part(rule, h, y[columns], self.start[columns])
         return known
 
-    def advance(self, slopes: Array) -> None:
-        """Take the step last given to `known_part`, with these stage values of f."""
+    def advance(self, rule: Rule, h: float, slopes: Array) -> None:
+        """Take a step with these stage values of f."""
         for columns, poles in self._groups:
-            poles.advance(slopes[:, columns])
+            poles.advance(rule, h, slopes[:, columns])
 
     def shift(self, jump: Array) -> None:
         """Take a jump of the state, which acts as a change of y0."""
-        for columns, poles in self._groups:
-            poles.y0 = poles.y0 + jump[columns]
+        self.start = self.start + jump * self._has_poles

@@ -42,7 +42,12 @@ class Tableau(Rule):
         at_nodes = legendre.legvander(2 * self.nodes - 1, s)
         self.to_legendre = np.linalg.inv(at_nodes)
         lagrange = np.linalg.inv(at_nodes[1:, :s])
-        self.a = at_nodes[1:] @ legendre.legint(lagrange, lbnd=-1) / 2
+        # Errors of a few ulp in A would drain the energy of a long oscillation. So A is refined
+        # once, with the residual in extended precision where the platform has that.
+        exact = legendre.legvander(2 * self.c.astype(np.longdouble) - 1, s)
+        integrals = exact @ legendre.legint(np.eye(s, dtype=np.longdouble), lbnd=-1) / 2
+        a = integrals @ lagrange
+        self.a = (a + (integrals - a @ exact[:, :s]) @ lagrange).astype(float)
         self.to_start = at_nodes[0, :s] @ lagrange
         gaps = self.nodes[:, None] - self.nodes + np.eye(s + 1)
         self._barycentric = 1 / gaps.prod(axis=1)

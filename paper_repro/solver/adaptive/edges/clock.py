@@ -27,33 +27,39 @@ class Instant(float):
     index: int
 
 
-class Clock:
-    """The times after the edge `origin`. They are `Instant`s if the equation has delays.
+class Clock(NamedTuple):
+    """A moment between the edges `origin` and `edge`, at the distance `elapsed` from the first.
 
-    Attributes
-    ----------
-    elapsed : float
-        The start of the next step.
-    end : float
-        The distance to the next edge.
-    first, last : float
-        The earliest and the latest time at which `fun` may be called.
+    `first` is the earliest time at which `fun` may be called. If the equation `has_delays`, the
+    times for `fun` are `Instant`s.
     """
 
-    def __init__(self, origin: float, edge: float, is_t0: bool, has_delays: bool) -> None:
-        self.origin, self.elapsed, self._has_delays = origin, 0.0, has_delays
-        self.first = origin + max((1 if is_t0 else MARGIN) * math.ulp(origin), 1e-300)
-        self.aim_at(edge)
+    origin: float
+    edge: float
+    elapsed: float
+    first: float
+    has_delays: bool
 
-    def aim_at(self, edge: float) -> None:
-        """Set the next edge."""
-        self.edge, self.end = edge, edge - self.origin
-        self.last = edge - MARGIN * math.ulp(edge)
+    @classmethod
+    def at(cls, origin: float, edge: float, is_t0: bool, has_delays: bool) -> "Clock":
+        """Return the clock at an edge. Unlike any other, t0 is no rounded time."""
+        first = origin + max((1 if is_t0 else MARGIN) * math.ulp(origin), 1e-300)
+        return cls(origin, edge, 0.0, first, has_delays)
 
     @property
     def now(self) -> float:
-        """The start of the next step, rounded."""
+        """The moment, rounded."""
         return self.origin + self.elapsed
+
+    @property
+    def end(self) -> float:
+        """The distance from edge to edge."""
+        return self.edge - self.origin
+
+    @property
+    def last(self) -> float:
+        """The latest time at which `fun` may be called."""
+        return self.edge - MARGIN * math.ulp(self.edge)
 
     def stage_times(self, offsets: Array) -> list[float]:
         """Return the times that lie these ascending distances ahead."""
@@ -62,11 +68,11 @@ class Clock:
         first, last = self.first, self.last
         if times[0] < first or times[-1] > last:
             times = [last if t > last else first if t < first else t for t in times]
-        return self._instants(times, elapsed) if self._has_delays else times
+        return self._instants(times, elapsed) if self.has_delays else times
 
     def held(self, times: list[float]) -> list[float]:
         """Return these times for calls of `fun` in which the lagged states stay as they are now."""
-        if not self._has_delays:
+        if not self.has_delays:
             return times
         return self._instants(times, np.full(len(times), self.elapsed))
 

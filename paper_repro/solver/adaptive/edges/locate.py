@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paper_repro.arrays import Array, largest
+from paper_repro.arrays import EPS, Array, largest
+from paper_repro.solver.adaptive.edges.clock import MARGIN
 
-_EPS = float(np.finfo(float).eps)
-_ANGLES = math.pi * np.arange(9) / 8
+POINTS = 9
+_ANGLES = math.pi * np.arange(POINTS) / (POINTS - 1)
 _POINTS: list[float] = ((1 - np.cos(_ANGLES)) / 2).tolist()
 _LAST_TWO = np.cos(np.outer([7, 8], _ANGLES)) * [0.5, *[1] * 7, 0.5] / [[4], [8]]
 # The two parts of a panel overlap, so that every edge lies well inside one of them.
@@ -24,6 +25,29 @@ _PART = 0.6
 _POWER = 5
 # Closing in on one edge takes up to 150 panels. Only noise needs more.
 _MAX_PANELS = 200
+# A value of the function is taken to be off by this many ulp of its terms.
+_ULPS = 16
+# A search starts at a roughness of this many times its rounding, and places an edge to the second.
+_WORTH_A_SEARCH, _PLACED = 100, 30
+# An edge is placed so well that it leaves at most this share of the threshold.
+_MISPLACED = 1e-3
+# Nine points need an interval of this many ulp, or of the second number during a descent.
+_LEAST_ULPS, _LEAST_PANEL_ULPS = 1e4, 1e3
+# Below this share of the interval, roughness at one of its ends is a singularity there. Below the
+# second, roughness in both parts of a panel is noise.
+_AT_THE_END, _NOISE_WIDTH = 1e-10, 1e-7
+# A panel is a spike, or two lines, if this share of its bending is at three points, or at two.
+_SPIKE, _TWO_LINES = 0.9, 0.8
+# One roughness or distance is far below another if it is smaller by this factor.
+_FAR = 4
+# A narrowed bracket is worth a new panel if it has shrunk by this factor, as does one leap.
+_LEAP = 10
+# Two lines are checked at this share of the way from their crossing to the next points.
+_BESIDE_KINK = 1 / 200
+# Near t = 0 floats are so dense that a bisection must stop at this share of its bracket.
+_FINEST = 1e-30
+# A repeated spacing predicts a jump to within this many ulp.
+_GUESS_ULPS = 8
 
 
 class NoiseError(Exception):
@@ -46,7 +70,7 @@ class _Panel(NamedTuple):
     def is_like(self, larger: "_Panel") -> bool:
         """Return whether it is about as rough as a larger panel, for the range of its values."""
         ranges = [max(panel.values) - min(panel.values) for panel in (self, larger)]
-        return 10 * self.roughness * ranges[1] > larger.roughness * ranges[0]
+        return _LEAP * self.roughness * ranges[1] > larger.roughness * ranges[0]
 
 
 def _points(a: float, b: float) -> list[float]:
@@ -57,7 +81,7 @@ def _rounding(values: Array, a: float, b: float, in_terms: Array | float) -> Arr
     """Return the rounding error of the values, which includes that of t times the slope."""
     high, low = values.max(axis=0), values.min(axis=0)
     in_time = (high - low) * (math.ulp(max(-a, b)) / (b - a))
-    return np.asarray(16 * _EPS * (np.maximum(high, -low) + in_terms) + 2 * in_time)
+    return np.asarray(_ULPS * EPS * (np.maximum(high, -low) + in_terms) + 2 * in_time)
 
 
 def find_edge(
@@ -85,7 +109,7 @@ def find_edge(
     ------
     NoiseError
     """
-    if not b - a > 1e4 * math.ulp(max(-a, b)):
+    if not b - a > _LEAST_ULPS * math.ulp(max(-a, b)):
         return None
     times = _points(a, b)
     values = function(times)
@@ -95,7 +119,7 @@ def find_edge(
         return None
     in_terms = terms()
     rounding = _rounding(values, a, b, in_terms)
-    shares = roughness / (np.maximum(threshold, 100 * rounding) + 1e-300)
+    shares = roughness / (np.maximum(threshold, _WORTH_A_SEARCH * rounding) + 1e-300)
     k = int(shares.argmax())
     if not 1 < shares[k] < math.inf:
         return None
@@ -127,21 +151,29 @@ class _Descent:
         """
         a, b = panel.times[0], panel.times[-1]
         at_start, is_at_an_end = a == self._a, a == self._a or b == self._b
-        if is_at_an_end and (panel.roughness <= self._threshold or self._width(panel) < 1e-10):
+        if is_at_an_end and (
+            panel.roughness <= self._threshold or self._width(panel) < _AT_THE_END
+        ):
             return None  # a singularity at that end, such as t^0.3, or an edge as good as on it
         if (edge := self._between_lines(panel, score)) is not None:
             return edge
         if panel.roughness < self._negligible(panel):
             return None if is_at_an_end else (a + b) / 2
         if streak > 1:  # close in on the end in ever longer leaps
-            width = max((b - a) * 0.1 ** (2 ** (streak - 2)), 1e3 * math.ulp(max(-a, b)))
+            width = max(
+                (b - a) * _LEAP ** -(2.0 ** (streak - 2)), _LEAST_PANEL_ULPS * math.ulp(max(-a, b))
+            )
             part = self._panel(a, a + width) if at_start else self._panel(b - width, b)
-            if width < (b - a) / 2 and part.roughness > 10 * part.rounding and part.is_like(panel):
+            if (
+                width < (b - a) / 2
+                and part.roughness > _LEAP * part.rounding
+                and part.is_like(panel)
+            ):
                 return self.edge_in(part, self._score(part), streak + 1)
             streak = 0
         parts = [self._panel(a, a + _PART * (b - a)), self._panel(b - _PART * (b - a), b)]
         rough = [p for p in parts if self._score(p) > score / 2 and p.roughness > p.rounding]
-        if len(rough) == 2 and self._width(panel) < 1e-7 and not self._stands_out(panel):
+        if len(rough) == 2 and self._width(panel) < _NOISE_WIDTH and not self._stands_out(panel):
             raise NoiseError
         for part in rough:
             touches = part.times[0] == self._a or part.times[-1] == self._b
@@ -153,18 +185,18 @@ class _Descent:
     def _around_spike(self, panel: _Panel) -> float | None:
         """Return an edge of a narrow pulse that one point of a panel has hit, and its parts not."""
         t, (_, bends, j) = panel.times, panel.bends()
-        if sum(bends[j - 1 : j + 2]) < 0.9 * sum(bends) or panel.roughness <= self._threshold:
+        if sum(bends[j - 1 : j + 2]) < _SPIKE * sum(bends) or panel.roughness <= self._threshold:
             return None
         reach = min(t[j] - t[j - 1], t[j + 1] - t[j]) / 2
         part = self._panel(t[j] - reach, t[j] + reach)
-        is_hit = part.roughness > max(panel.roughness / 4, part.rounding)
+        is_hit = part.roughness > max(panel.roughness / _FAR, part.rounding)
         return self.edge_in(part, self._score(part), 0) if is_hit else None
 
     def _stands_out(self, panel: _Panel) -> bool:
         """Return whether a panel is far rougher than one of its neighbours."""
         a, b = panel.times[0], panel.times[-1]
         sides = [(x, y) for x, y in ((2 * a - b, a), (b, 2 * b - a)) if self._a <= x < y <= self._b]
-        return any(4 * self._panel(*side).roughness < panel.roughness for side in sides)
+        return any(_FAR * self._panel(*side).roughness < panel.roughness for side in sides)
 
     def _width(self, panel: _Panel) -> float:
         return (panel.times[-1] - panel.times[0]) / (self._b - self._a)
@@ -174,7 +206,7 @@ class _Descent:
 
     def _negligible(self, panel: _Panel) -> float:
         """Return the error in the function that a misplaced edge may cause."""
-        return max(30 * panel.rounding, 1e-3 * self._threshold)
+        return max(_PLACED * panel.rounding, _MISPLACED * self._threshold)
 
     def _panel(self, a: float, b: float) -> _Panel:
         self._panels += 1
@@ -189,7 +221,7 @@ class _Descent:
     def _between_lines(self, panel: _Panel, score: float) -> float | None:
         """Return the edge of a panel that looks like two lines, if it does."""
         t, v, (slopes, bends, j) = panel.times, panel.values, panel.bends()
-        if not 2 <= j <= 6 or bends[j] + max(bends[j - 1], bends[j + 1]) < 0.8 * sum(bends):
+        if not 2 <= j <= 6 or bends[j] + max(bends[j - 1], bends[j + 1]) < _TWO_LINES * sum(bends):
             return None
 
         def left(x: float) -> float:
@@ -202,18 +234,18 @@ class _Descent:
         gaps = left(low) - right(low), left(high) - right(high)
         if gaps[0] * gaps[1] < 0:
             kink = low + (high - low) * gaps[0] / (gaps[0] - gaps[1])
-            before, after = kink - (kink - low) / 200, kink + (high - kink) / 200
+            before, after = kink - (kink - low) * _BESIDE_KINK, kink + (high - kink) * _BESIDE_KINK
             misses = self._function([before, after]) - (left(before), right(after))
             if largest(np.abs(misses)) <= self._negligible(panel):
                 # Rounding makes its place uncertain. A little later, it leaves an output at the
                 # sample's own time in the same step whatever the parameters are.
-                shift = 4 * panel.rounding * (high - low) / abs(gaps[0] - gaps[1])
-                return min(kink + float(shift) + 4 * math.ulp(kink), high)
+                shift = _FAR * panel.rounding * (high - low) / abs(gaps[0] - gaps[1])
+                return min(kink + float(shift) + MARGIN * math.ulp(kink), high)
         low, high, is_jump = self._bisect(left, right, low, high)
         if is_jump:
             return high
         width = high - low
-        if not 1e3 * math.ulp(high) < width < (t[-1] - t[0]) / 10:
+        if not _LEAST_PANEL_ULPS * math.ulp(high) < width < (t[-1] - t[0]) / _LEAP:
             return None
         part = self._panel(max(low - width, self._a), min(high + width, self._b))
         return self.edge_in(part, score, 0) if part.roughness > part.rounding else None
@@ -227,9 +259,8 @@ class _Descent:
     ) -> tuple[float, float, bool]:
         """Narrow a bracket while its middle lies on one of the lines. Say if it holds a jump."""
         ulp = math.ulp(max(-low, high))
-        guesses = [self._guess + 8 * ulp, self._guess - 8 * ulp]
-        least = 1e-30 * (high - low)
-        # Near t = 0, floats are so dense that the bisection needs a limit of its own.
+        guesses = [self._guess + _GUESS_ULPS * ulp, self._guess - _GUESS_ULPS * ulp]
+        least = _FINEST * (high - low)
         while high - low > least:
             if low < 0 < high:
                 middle = 0.0
@@ -239,8 +270,10 @@ class _Descent:
                 break
             value = self._function([middle]).item()
             to_left, to_right = abs(value - left(middle)), abs(value - right(middle))
-            if not min(to_left, to_right) < 0.2 * max(to_left, to_right):
-                is_jump = high - low < 1e4 * ulp  # whose own value lies between the two sides
+            if not _FAR * min(to_left, to_right) < max(to_left, to_right):
+                is_jump = (
+                    high - low < _LEAST_ULPS * ulp
+                )  # whose own value lies between the two sides
                 return low, middle if is_jump else high, is_jump
             low, high = (middle, high) if to_left < to_right else (low, middle)
         before, after = self._function([low, high]).tolist()

@@ -2,39 +2,53 @@
 
 import math
 from collections import deque
-
-import numpy as np
+from collections.abc import Callable
 
 from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.edges.clock import MARGIN, Clock
-from paper_repro.solver.adaptive.edges.locate import NoiseError, find_edge
-from paper_repro.solver.adaptive.newton.jacobians import Jacobians
+from paper_repro.solver.adaptive.edges.locate import POINTS, NoiseError, find_edge
 from paper_repro.solver.equation import Equation
+from paper_repro.solver.system import System
 
 # Roughness that is left in f acts on y like a random walk. This is its share of the tolerance.
 _SHARE = 0.2
+# A good step is searched only if its error is above this share of the tolerance. The estimate can
+# be 20 times too low across many small kinks, and this leaves room for that.
+_FAINT = 0.002
+# Until an edge is found, such steps are searched with gaps that double up to this many steps.
+_LONGEST_GAP = 32
+# A step above this share of the span is searched if it is twice as long as the last search.
+_LONG = 0.01
+# A search keeps this share of a step away from the last edge, where f may be infinite.
+_OFF_EDGE = 1e-12
+# A rejected step is searched again if it is this many times shorter, since the probes are closer.
+_CLOSER = 4
+# A search reaches this many steps back and ahead, since it cannot see an edge at its very ends.
+_BEHIND, _AHEAD = 0.02, 1.1
+# Around an expected edge, the first interval is this many times the distance to it. That keeps the
+# edge off the probes, and the next edge out. Later intervals overlap by the second share.
+_AROUND_GUESS, _OVERLAP = 1.7, 0.1
 # This many edges in a row, each within this share of the span from the last, are taken for noise,
 # such as the stairs of single precision.
 _DENSE_COUNT, _DENSE_SPACING = 16, 1e-6
-# Until an edge is found, steps are searched with gaps that double up to this many steps.
-_LONGEST_GAP = 32
 
 
-class EdgeFinder:
+class Lookout:
     """Searches `fun` as a function of t alone, with y and any lagged states held fixed.
 
     Once it has found an edge, it searches every step before that is tried.
     """
 
-    def __init__(
-        self, equation: Equation, jacobians: Jacobians, alphas: Array, span: float
-    ) -> None:
-        self._equation, self._jacobians = equation, jacobians
-        self._alphas, self._span = alphas, span
-        self._found: deque[float] = deque(maxlen=3)  # the latest first edges
+    def __init__(self, system: System, equation: Equation) -> None:
+        self._equation, self._alphas, self._span = equation, system.alphas, system.t_end - system.t0
+        self._found: deque[float] = deque(maxlen=_DENSE_COUNT)  # the first edge of each search
         self._searched = -math.inf, -math.inf  # the latest interval with no edge inside
-        self._gap = self._wait = self._pause = self._pauses = self._dense = 0
-        self._leniency = 1.0
+        self._gap = self._wait = 0  # steps between two searches, and until the next
+        self._pause = self._next_pause = 0  # searches to leave out, because fun is noisy
+
+    def has_found(self, edge: float) -> bool:
+        """Return whether this edge is the latest one found."""
+        return bool(self._found) and edge == self._found[-1]
 
     def is_due_before(self, clock: Clock, h: float) -> bool:
         """Return whether to search a step before it is tried."""
@@ -43,69 +57,73 @@ class EdgeFinder:
     def is_due_after(self, clock: Clock, h: float, error: float, is_rough: bool) -> bool:
         """Return whether to search a step that was tried. `error` is over what is allowed."""
         start, end = self._searched
-        if error > 1:  # a far shorter step is searched again, since its probes are closer together
+        if error > 1:
             is_searched = min(clock.now + h, clock.last) <= end
-            is_close = not clock.elapsed or end < start + 4 * h
-            return error < math.inf and not (is_searched and is_close)
-        if self._found:
-            return False
+            return not is_searched or (clock.elapsed > 0 and end >= start + _CLOSER * h)
         self._wait -= 1
-        # The estimate can be 20 times too low in a step across many small kinks.
-        is_far_longer = h > self._span / 100 and h > 2 * (end - start)
-        return error > 0.002 and (self._wait < 0 or is_far_longer or (is_rough and error > 0.03))
+        is_far_longer = h > max(_LONG * self._span, 2 * (end - start))
+        return not self._found and error > _FAINT and (self._wait < 0 or is_far_longer or is_rough)
 
-    def search(self, clock: Clock, h: float, y: Array, allowed: Array) -> list[float]:
-        """Return edges in the next step or just beside it, among them the first in it."""
+    def search(
+        self, clock: Clock, h: float, y: Array, allowed: Array, terms: Callable[[Array], Array]
+    ) -> list[float]:
+        """Return edges in the next step or just beside it, in descending order down to the first.
+
+        `allowed` is the tolerance, and `terms(y)` the size of the terms that may cancel in f.
+        """
         if self._pause:
             self._pause -= 1
             return []
-        # The search reaches past both ends, since it cannot see an edge that lies on one.
-        a = max(clock.now - 0.02 * h, clock.first, clock.origin + 1e-12 * h)
-        b = min(clock.now + 1.1 * h, clock.last)
-        # Noise is excused only so far that it could not by itself spoil a step.
-        share = min(_SHARE * self._leniency * math.sqrt(h / self._span), 1)
+        a = max(clock.now - _BEHIND * h, clock.first, clock.origin + _OFF_EDGE * h)
+        b = min(clock.now + _AHEAD * h, clock.last)
+        threshold = _SHARE * math.sqrt(h / self._span) * allowed / h**self._alphas
         try:
-            edges = self._scan(clock, a, b, y, share * allowed / h**self._alphas)
+            edges = self._scan(clock, a, b, y, threshold, terms)
         except NoiseError:
             self._take_for_noise()
             return []
         self._searched = a, edges[-1] if edges else b
         self._wait = self._gap = min(2 * self._gap + 1, _LONGEST_GAP)
-        if edges:
-            is_dense = self._found and edges[-1] - self._found[-1] < _DENSE_SPACING * self._span
-            self._dense, self._pauses = self._dense + 1 if is_dense else 0, 0
-            self._found.append(edges[-1])
-            if self._dense == _DENSE_COUNT:
-                self._take_for_noise()
+        self._found += edges[-1:]
+        reach = _DENSE_COUNT * _DENSE_SPACING * self._span
+        if len(self._found) == _DENSE_COUNT and self._found[-1] - self._found[0] < reach:
+            self._take_for_noise()
         return edges
 
     def _take_for_noise(self) -> None:
         self._found.clear()
-        self._dense, self._leniency = 0, min(5 * self._leniency, 1e10)
-        self._pause, self._pauses = self._pauses, 2 * self._pauses + 1
+        self._pause, self._next_pause = self._next_pause, 2 * self._next_pause + 1
 
-    def _scan(self, clock: Clock, a: float, b: float, y: Array, threshold: Array) -> list[float]:
-        """Return edges from a to b in descending order, down to the first."""
+    def _scan(
+        self,
+        clock: Clock,
+        a: float,
+        b: float,
+        y: Array,
+        threshold: Array,
+        terms: Callable[[Array], Array],
+    ) -> list[float]:
         parts = 2 if y.dtype.kind == "c" else 1  # real and imaginary
-        threshold, states = threshold.repeat(parts), y[None].repeat(9, 0)
+        threshold, states = threshold.repeat(parts), y[None].repeat(POINTS, 0)
 
         def function(times: list[float]) -> Array:
             return self._equation.probes(clock.held(times), states[: len(times)]).view(float)
 
-        def terms() -> Array:
-            return np.asarray((abs(self._jacobians.start) @ np.abs(y)).repeat(parts))
+        def cancelled() -> Array:
+            return terms(y).repeat(parts)
 
         # Samples and square waves repeat their spacings, so the next edge is looked for there.
-        found, guess, width = self._found, math.nan, b - a
-        if len(found) == 3:
-            guess = found[2] + (found[1] - found[0])
-            width = max(1.7 * (guess - a), a - found[2], 0.5 * (found[2] - found[0]))
+        guess, width = math.nan, b - a
+        if len(self._found) >= 3:
+            first, second, third = (self._found[i] for i in (-3, -2, -1))
+            guess = third + (second - first)
+            width = max(_AROUND_GUESS * (guess - a), a - third, (third - first) / 2)
         edges: list[float] = []
         while True:
             end = min(a + width, b)
-            while (edge := find_edge(function, a, end, threshold, terms, guess)) is not None:
+            while (edge := find_edge(function, a, end, threshold, cancelled, guess)) is not None:
                 edges.append(edge)
                 end = edge - MARGIN * math.ulp(edge)
             if edges or end == b:
                 return edges
-            a, width = end - 0.1 * width, 2 * width
+            a, width = end - _OVERLAP * width, 2 * width

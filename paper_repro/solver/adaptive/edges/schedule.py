@@ -8,6 +8,8 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
 from paper_repro.solver.adaptive.edges.clock import MARGIN
+from paper_repro.solver.adaptive.plan import Plan
+from paper_repro.solver.system import System
 
 # A kink gains alpha derivatives each time that a delay brings it back. With this many it needs no
 # edge.
@@ -22,18 +24,14 @@ def are_apart(earlier: float, later: float) -> bool:
     return later - earlier > max(2 * MARGIN * math.ulp(later), 1e-250)
 
 
-class Edges:
-    """The edges still to come: breakpoints, edges found, their echoes through delays, and t_end.
+class Schedule:
+    """The edges still to come: breakpoints, edges found, their echoes through delays, and t_end."""
 
-    `alpha` is the least order of the system.
-    """
-
-    def __init__(
-        self, span: tuple[float, float], breakpoints: Array, delays: Array, alpha: float
-    ) -> None:
-        self._span, self._delays, self._alpha = span, delays, alpha
-        given = breakpoints[(breakpoints > span[0]) & (breakpoints < span[1])]
-        echoes = self._echoes(np.append(given, span[0]), _ECHOES_MORE)
+    def __init__(self, system: System, plan: Plan) -> None:
+        self._span, self._delays = (system.t0, system.t_end), plan.delays
+        self._alpha = system.least_order
+        given = plan.breakpoints
+        echoes = self._echoes(np.append(given, system.t0), _ECHOES_MORE)
         self._heap: list[float] = sorted(set(np.concatenate([given, *echoes]).tolist()))
 
     def after(self, t: float) -> float:
@@ -43,10 +41,10 @@ class Edges:
             heapq.heappop(heap)
         return heap[0] if heap and are_apart(heap[0], t_end) else t_end
 
-    def add(self, t: float, *, echo: bool = True) -> None:
-        """Add an edge, and with `echo` the times at which the delays bring it back."""
+    def add(self, t: float) -> None:
+        """Add an edge, and the times at which the delays bring it back."""
         heapq.heappush(self._heap, t)
-        if echo and len(self._delays):
+        if len(self._delays):
             for generation in self._echoes(np.array([t]), len(self._delays)):
                 for time in generation.tolist():
                     heapq.heappush(self._heap, time)

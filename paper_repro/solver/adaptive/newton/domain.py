@@ -7,6 +7,7 @@ positive values make sense. Such a component is put back to its value at the sta
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.solver.adaptive.failures import Cause, StageError
 from paper_repro.solver.equation import Equation
 
 # The share of the tolerance by which a component may be moved.
@@ -15,8 +16,8 @@ _SHARE = 0.1
 
 def pull_back(
     equation: Equation, t: float, state: Array, start: Array, allowed: Array
-) -> tuple[Array, Array] | None:
-    """Return a state near this one at which `fun` is finite, and that value, if there is one."""
+) -> tuple[Array, Array]:
+    """Return a nearby state at which `fun` is finite, and that value, or raise `StageError`."""
     is_near = np.abs(state - start) <= _SHARE * allowed
     has_changed_sign = np.sign(state.real) != np.sign(start.real)
     for moved in (is_near & has_changed_sign, is_near):
@@ -24,4 +25,4 @@ def pull_back(
             nearby = np.where(moved, start, state)
             if np.isfinite(value := equation.rhs(t, nearby)).all():
                 return nearby, value.copy()
-    return None
+    raise StageError(Cause.NOT_FINITE)

@@ -1,275 +1,251 @@
-"""Newton's method for the stage equations Y = H + h^alpha W f(t + c h, Y)."""
+"""Newton's method for the stage equations Y = H + h^alpha W f(times, Y)."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from paper_repro.arrays import Array, largest
-from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
-from paper_repro.solver.adaptive.collocation.radau import through_some_stages
-from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.arrays import EPS, Array, largest
+from paper_repro.solver.adaptive.collocation.step import Step
 from paper_repro.solver.adaptive.failures import Cause, StageError
+from paper_repro.solver.adaptive.newton import stopping
 from paper_repro.solver.adaptive.newton.domain import pull_back
-from paper_repro.solver.adaptive.newton.jacobians import Jacobians
-from paper_repro.solver.adaptive.newton.matrix import NewtonMatrix
-from paper_repro.solver.adaptive.newton.stopping import MAX_ITERATIONS, Convergence, required_share
+from paper_repro.solver.adaptive.newton.linearisation import Factors, Jacobian, Linearisation
 from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
+from paper_repro.solver.system import System
 
-_EPS = float(np.finfo(float).eps)
-# In units of the error that Newton's method may leave: a first correction this large asks for
-# better Jacobians, and a residual this large must be explained.
-_FOLLOW, _NUDGE = 1e3, 30.0
-_DAMPED_ITERATIONS = 80
+# After a first correction of this many tolerances, one Jacobian for all stages would converge
+# slowly. A small system then gets one for each stage, which saves up to 80% of the calls.
+_NONLINEAR = 3.0
+# A correction of this share of y changes the tolerance, which is then worked out again.
+_REWEIGH = 0.1
+# A residual above this share of the tolerance must be explained if it changes by less than the
+# second share of itself in an iteration.
+_LARGE_RESIDUAL, _STUCK = 0.1, 0.2
+# Damped steps go on until a correction is the first share of y. Each must gain the second share
+# of what it would on a linear equation (Armijo's rule).
+_NEARLY_SOLVED, _ARMIJO = 1e-3, 0.1
+_DAMPED_ITERATIONS, _DAMPINGS = 80, 0.5 ** np.arange(40.0)
 
 
-class Step(NamedTuple):
-    """The data of one step's equations.
+class Goal(NamedTuple):
+    """How well to solve a step.
 
-    `c` is h^alpha, `known` is H, and `y` and `slope` are the last y and f. There is no slope just
-    after an edge.
+    `aim` gives the tolerance of each component from y and the stages. Newton's error should take
+    the `share` of it, unless it is below the `noise` by which rounding moves the stages.
     """
 
-    rule: Rule
-    times: list[float]
-    h: float
-    c: Array
-    known: Array
-    y: Array
-    slope: Array | None
+    aim: Callable[[Array], Array]
+    rtol: float
+    share: float
+    noise: Array | float
 
 
 class Solved(NamedTuple):
-    """The last state and the stages in rows, f at the stages, and the error to aim for."""
+    """A solved step.
+
+    `values` holds y and then the stages, `slopes` f at the stages, and `allowed` the tolerance.
+    `jacobian` is that at the end, if it is known.
+    """
 
     values: Array
     slopes: Array
     allowed: Array
     iterations: int
+    jacobian: Jacobian | None
 
 
-class StageSolver:
-    """Solves the equations of one rule, step after step."""
+class Newton:
+    """Solves one step after another."""
 
-    def __init__(
-        self,
-        equation: Equation,
-        rule: Rule,
-        matrix: NewtonMatrix,
-        jacobians: Jacobians,
-        tolerance: Tolerance,
-    ) -> None:
-        self._equation, self.matrix, self._jacobians = equation, matrix, jacobians
-        self._tolerance, self._rule, self._middle = tolerance, rule, rule.s // 2
-        # A third Jacobian in a step pays only if it needs no finite differences.
-        self._followed = through_some_stages(rule.s, 2 if equation.jacobian_calls else 3)
-        self._share = self._wanted = required_share(tolerance.rtol)
-        self._weights: Array | None = None  # 1 / the error that the last solve could leave
-        self._guards_domain = self._is_nonlinear = False
+    def __init__(self, system: System, equation: Equation) -> None:
+        self._equation, self._linear = equation, Linearisation(system, equation)
 
-    def solve(self, step: Step, noise: Array | None, share: float, persist: bool) -> Solved:
-        """Solve a step to this `share` of the tolerance, where rounding moves y by `noise`.
+    @property
+    def jacobian(self) -> Jacobian:
+        """That at the start of the present step."""
+        return self._linear.jacobian
 
-        With `persist`, no effort is spared.
-        """
-        self._wanted = share
-        values = np.empty((self._rule.s + 1, len(step.y)), step.y.dtype)
-        values[:] = step.y
-        jacobians, matrix = self._jacobians, self.matrix
-        if jacobians.lacks_components:
-            self._linearise(step.times[0], step.y, step.c)
-        jacobians.latest = jacobians.start
+    def terms(self, y: Array) -> Array:
+        """Return |J| |y|, the size of the terms that may cancel in f."""
+        return np.asarray(abs(self.jacobian.matrix) @ np.abs(y))
+
+    def restart(self, t: float, y: Array, c: Array) -> None:
+        """Begin after an edge, where the Jacobian may have jumped."""
+        if not self.jacobian.is_steady:
+            self._linear.renew(t, y, c)
+
+    def response(self, step: Step, residual: Array) -> Array:
+        """Return how far a residual moves each component in a step, or 0 if that is unknown."""
         try:
-            matrix.prepare(jacobians.start, step.h, step.c)
-            return self._iterate(step, values, noise, self._predict(step, values[1:]))
-        except (StageError, np.linalg.LinAlgError) as error:
-            cause = error.cause if isinstance(error, StageError) else Cause.UNSOLVED
-        self._weights = None
-        if cause is Cause.NOT_FINITE and not self._guards_domain:
-            self._guards_domain = True
-        elif not matrix.discard_after_failure(step.h):
-            if not persist:
-                raise StageError(cause)
-            values[:] = step.y
-            return self._damped(step, values, noise)
-        return self.solve(step, noise, share, persist)
-
-    def response(self, residual: Array) -> Array:
-        """Return how far a residual moves each component, in the step that was tried last."""
-        moved: Array = np.abs(self.matrix.solve(residual)).max(axis=0)
+            moved = np.abs(self._linear.factors(step).solve(residual)).max(axis=0)
+        except np.linalg.LinAlgError:
+            return np.zeros(len(step.y))
         return np.where(moved < math.inf, moved, 0)
 
-    def _linearise(self, t: float, y: Array, c: Array) -> None:
-        self._jacobians.restart(t, y, c)
-        self.matrix.discard()
+    def solve(self, step: Step, goal: Goal, persist: bool) -> Solved:
+        """Solve a step, or raise `StageError`. With `persist`, no effort is spared."""
+        try:
+            return self._from_prediction(step, goal)
+        except (StageError, np.linalg.LinAlgError) as error:
+            cause = error.cause if isinstance(error, StageError) else Cause.UNSOLVED
+        if step.slope is None and self.jacobian.is_steady and self._equation.jacobian_varies:
+            self._linear.renew(step.times[0], step.y, step.c)  # it was kept across the edge
+        elif not self._linear.drop_borrowed_factors(step):
+            if persist:
+                return self._damped(step, goal)
+            raise StageError(cause)
+        return self.solve(step, goal, persist)
 
-    def _slopes(self, step: Step, stages: Array) -> Array:
+    def finished(self, step: Step, solved: Solved) -> tuple[Array, Jacobian]:
+        """Return a step's values, with an end at which `fun` is finite, and the Jacobian there."""
+        values, jacobian, t = solved.values, solved.jacobian, step.times[-1]
+        f = self._equation.rhs(t, values[-1]).copy()
+        if not largest(np.abs(f)) < math.inf:
+            y, f = pull_back(self._equation, t, values[-1], step.y, solved.allowed)
+            values, jacobian = np.vstack([values[:-1], y]), None
+        return values, jacobian or self._linear.at_end(step, values[-1], f, solved.iterations)
+
+    def advance(self, jacobian: Jacobian, iterations: int) -> None:
+        """Go on to the next step, which starts with this Jacobian."""
+        self._linear.advance(jacobian, iterations)
+
+    def _from_prediction(self, step: Step, goal: Goal) -> Solved:
+        if self._linear.lacks_components:
+            self._linear.renew(step.times[0], step.y, step.c)
+        factors, values = self._linear.factors(step), step.y[None].repeat(step.rule.s + 1, 0)
+        if step.slope is not None:  # a linearly implicit step, which needs no call of fun
+            slopes = step.slope[None].repeat(step.rule.s, 0)
+            values[1:] += factors.solve(self._residual(step, values[1:], slopes))
+        return self._iterate(step, goal, values, factors)
+
+    def _slopes(self, step: Step, goal: Goal, values: Array) -> Array:
+        """Return f at the stages, or raise `StageError` if one is outside the domain of `fun`."""
+        stages = values[1:]
         slopes = self._equation.stages(step.times, stages)
-        if self._guards_domain and not (finite := np.isfinite(slopes).all(axis=1)).all():
-            allowed = self._tolerance.aim(np.vstack([step.y, stages]))
-            for i in np.flatnonzero(~finite):
-                inside = pull_back(self._equation, step.times[i], stages[i], step.y, allowed)
-                if inside is None:
-                    break
-                slopes[i] = inside[1]
+        if not largest(np.abs(slopes)) < math.inf:
+            allowed = goal.aim(values)
+            for i in np.flatnonzero(~np.isfinite(slopes).all(axis=1)):
+                slopes[i] = pull_back(self._equation, step.times[i], stages[i], step.y, allowed)[1]
         return slopes
 
-    def _residual(self, step: Step, stages: Array, slopes: Array | None = None) -> Array:
-        slopes = self._slopes(step, stages) if slopes is None else slopes
-        residual = self.matrix.integral(slopes, step.c)
+    def _residual(self, step: Step, stages: Array, slopes: Array) -> Array:
+        residual = self._linear.matrix(step.rule).integral(slopes)
+        residual *= step.c
         residual += step.known
         residual -= stages
         return residual
 
-    def _predict(self, step: Step, stages: Array) -> float:
-        """Move the stages near the solution, with few calls of `fun` or none.
-
-        Return the size of a first correction above which the Jacobians should follow the stages.
-        """
-        matrix, (chosen, weights) = self.matrix, self._followed
-        if step.slope is None:
-            return _FOLLOW
-        slopes = step.slope[None].repeat(len(stages), 0)
-        stages += matrix.solve(self._residual(step, stages, slopes))  # linearly implicit
-        if not self._is_nonlinear or self._weights is None or self._guards_domain:
-            return _FOLLOW
-        # What that step has left out of f is smooth, so a few stages are enough to put it in.
-        some = stages.take(chosen, axis=0)
-        left_out = self._equation.stages([step.times[i] for i in chosen], some)
-        left_out -= (some - step.y).dot(self._jacobians.start.T) + step.slope
-        correction = matrix.solve(matrix.integral(weights[:, 1:].dot(left_out), step.c))
-        size = largest(np.abs(correction) * self._weights)
-        self._is_nonlinear = _FOLLOW < size < math.inf and not self._jacobians.is_steady
-        if not self._is_nonlinear:
-            return _FOLLOW
-        stages += correction
-        self._follow(step, stages)
-        return 0.7 * size
-
-    def _follow(self, step: Step, stages: Array) -> None:
-        """Refactorise with a Jacobian for each stage, interpolated from a few of them."""
-        jacobians, (chosen, weights) = self._jacobians, self._followed
-        formed = [jacobians.at(step.times[i], stages[i], step.c) for i in chosen]
-        each = weights.dot(np.array([jacobians.start, *formed]).reshape(len(chosen) + 1, -1))
-        if largest(np.abs(each)) < math.inf:
-            jacobians.latest = formed[-1]
-            self.matrix.factorise(each.reshape(-1, *formed[-1].shape), step.c)
-
-    def _reweigh(self, values: Array, noise: Array | None) -> tuple[Array, Array]:
-        """Return the aim for these values, and 1 / the error that Newton's method may leave."""
-        aim = self._tolerance.aim(values, self._rule.opens)
-        self._weights = 1 / (self._share * aim if noise is None else self._share * aim + noise)
-        return aim, self._weights
-
-    def _iterate(
-        self, step: Step, values: Array, noise: Array | None, follow: float = _FOLLOW
-    ) -> Solved:
-        """Iterate on `values` in place while that converges fast.
-
-        After a first correction above `follow`, the Jacobians are made to follow the stages.
-        """
-        stages, weights, matrix, jacobians = values[1:], self._weights, self.matrix, self._jacobians
-        before, followed, test = None, False, Convergence(self._share, self._wanted)
-        while test.iteration < MAX_ITERATIONS:
-            slopes = self._slopes(step, stages)
+    def _iterate(self, step: Step, goal: Goal, values: Array, factors: Factors) -> Solved:
+        """Iterate on `values` in place, for as long as that converges fast."""
+        stages, linear, at_end = values[1:], self._linear, None
+        may_follow = linear.matrix(step.rule).is_whole and not self.jacobian.is_steady
+        weights: Array | None = None
+        change_before: Array | None = None
+        residual_before: Array | None = None
+        for iteration in range(1, stopping.MAX_ITERATIONS + 1):
+            slopes = self._slopes(step, goal, values)
             residual = self._residual(step, stages, slopes)
-            if jacobians.lacks_components:
-                self._linearise(step.times[-1], stages[-1], step.c)
-                matrix.prepare(jacobians.start, step.h, step.c)
-            correction = matrix.solve(residual)
+            if linear.lacks_components:
+                linear.renew(step.times[-1], stages[-1], step.c)
+                factors, change_before = linear.factors(step), None
+            correction = factors.solve(residual)
             stages += correction
             change = np.abs(correction)
-            if weights is None or (before is None and noise is not None):
-                weights = self._reweigh(values, noise)[1]
-            size = largest(change * weights)
-            if not size < math.inf:
-                is_finite = np.isfinite(residual).all()
-                raise StageError(Cause.UNSOLVED if is_finite else Cause.NOT_FINITE)
-            test.observe(size)
-            # New Jacobians get one iteration to show their rate.
-            is_slow = test.iteration > followed + 1 and test.is_too_slow
-            if is_slow or test.has_converged:
-                aim, weights = self._reweigh(values, noise)
-                test.rescale(size := largest(change * weights))
-                if test.has_converged:
-                    if self._residual_is_explained(step, stages, residual, before, weights):
-                        slopes = self._final_slopes(step, stages, slopes, correction)
-                        return Solved(values, slopes, aim, test.iteration)
-                    if test.iteration > 3 and test.rate > 0.9:
-                        break
-                elif is_slow and test.is_too_slow:
-                    break
-            if test.rate > 2 and not test.is_acceptable:
+            if weights is None or goal.rtol * largest(change * weights) > _REWEIGH:
+                allowed, weights = _weights(goal, values)
+            if not (size := largest(change * weights)) < math.inf:
                 break
-            if before is None and size > follow and matrix.whole and not jacobians.is_steady:
-                self._follow(step, stages)
-                followed = self._is_nonlinear = True
-            before = residual
+            before = None if change_before is None else largest(change_before * weights)
+            verdict = stopping.verdict(
+                size, before, stopping.MAX_ITERATIONS - iteration, goal.share
+            )
+            if verdict == "failed":
+                break
+            if verdict == "converged":
+                if not self._may_be_stuck(step, stages, residual, residual_before, weights):
+                    slopes = self._final_slopes(step, stages, slopes, correction, factors)
+                    return Solved(values, slopes, allowed, iteration, at_end)
+                if iteration > 1:
+                    break
+            change_before, residual_before = change, residual
+            if iteration == 1 and size > _NONLINEAR and may_follow:
+                each, last = linear.along(step, stages)
+                if largest(np.abs(each)) < math.inf:
+                    factors, at_end, change_before = linear.factorise(step, each), last, None
         raise StageError(Cause.UNSOLVED)
 
-    def _final_slopes(self, step: Step, stages: Array, slopes: Array, correction: Array) -> Array:
-        """Return the F that gives these stages. `fun` would amplify Newton's error if stiff."""
-        if self._rule.opens:  # the same, where W is too near to singular
-            return np.asarray(slopes + self.matrix.linear_change(correction))
-        return self.matrix.derivative((stages - step.known) / step.c)
+    def _final_slopes(
+        self, step: Step, stages: Array, slopes: Array, correction: Array, factors: Factors
+    ) -> Array:
+        """Return the f that gives these stages. `fun` would amplify Newton's error if stiff."""
+        if not step.rule.opens:
+            return self._linear.matrix(step.rule).derivative((stages - step.known) / step.c)
+        # The W of an opening rule is nearly singular, so f follows the last correction instead.
+        if factors.jacobian.ndim == 2:
+            return np.asarray(slopes + (factors.jacobian @ correction.T).T)
+        return np.asarray(slopes + np.matmul(factors.jacobian, correction[..., None])[..., 0])
 
-    def _residual_is_explained(
+    def _may_be_stuck(
         self, step: Step, stages: Array, residual: Array, before: Array | None, weights: Array
     ) -> bool:
-        """Return whether small corrections mean a small error.
+        """Return whether the corrections may be small only because the Jacobian is far too stiff.
 
-        They do not if the Jacobian is far too stiff, which leaves a large residual unchanged.
-        Rounding errors can do that too. The two are told apart by moving the stages within the
-        tolerance: a residual that is only rounding changes by more than its own size.
+        That leaves a large residual unchanged. Rounding errors can do that too. The two are told
+        apart by moving the stages within the tolerance: a residual that is only rounding then
+        changes by more than its own size.
         """
-        if largest(np.abs(residual) * weights) <= _NUDGE:
-            return True
-        if before is None:
-            return False
-        # Under W^-1, each stage's row holds that stage's f alone.
-        own = self.matrix.derivative
+        is_large = largest(np.abs(residual) * weights) > _LARGE_RESIDUAL
+        if not is_large or before is None:
+            return is_large
+        own = self._linear.matrix(step.rule).derivative  # leaves in each row that stage's f alone
         sizes = np.abs(own(residual))
-        stuck = (sizes * weights > _NUDGE) & (np.abs(own(residual - before)) < 0.2 * sizes)
+        stuck = (sizes * weights > _LARGE_RESIDUAL) & (abs(own(residual - before)) < _STUCK * sizes)
         if not largest(stuck):
-            return True
-        ulps = 64 * _EPS * uneven(len(weights)) * stages
-        nudged = self._residual(step, stages + stuck * (_NUDGE / weights) + ulps)
-        return bool((np.abs(own(nudged - residual)) >= sizes)[stuck].all())
+            return False
+        some_ulps = 64 * EPS * uneven(len(weights)) * stages  # these change the rounding errors
+        moved = stages + stuck * (_LARGE_RESIDUAL / weights) + some_ulps
+        nudged = self._residual(step, moved, self._equation.stages(step.times, moved))
+        return bool((np.abs(own(nudged - residual)) < sizes)[stuck].any())
 
-    def _damped(self, step: Step, values: Array, noise: Array | None) -> Solved:
+    def _damped(self, step: Step, goal: Goal) -> Solved:
         """Take damped steps, each with new Jacobians, for a step that cannot be made shorter."""
-        stages, matrix = values[1:], self.matrix
-        residual = self._residual(step, stages)
-        if not np.isfinite(residual).all():
-            raise StageError(Cause.NOT_FINITE)
+        values, linear = step.y[None].repeat(step.rule.s + 1, 0), self._linear
+        stages, is_whole = values[1:], linear.matrix(step.rule).is_whole
+        residual = self._residual(step, stages, self._slopes(step, goal, values))
         for _ in range(_DAMPED_ITERATIONS):
-            own = range(self._rule.s) if matrix.whole else [self._middle]
-            jacobians = [self._jacobians.at(step.times[i], stages[i], step.c) for i in own]
-            self._jacobians.latest = jacobians[-1]
+            own = range(step.rule.s) if is_whole else [step.rule.s // 2]
+            each = [linear.form(step.times[i], stages[i], step.c).matrix for i in own]
             try:
-                matrix.factorise(np.array(jacobians) if matrix.whole else jacobians[-1], step.c)
+                factors = linear.factorise(step, np.array(each) if is_whole else each[0])
             except np.linalg.LinAlgError:
                 break
-            solve, weights = matrix.solve, self._reweigh(values, noise)[1]
-            correction = solve(residual)
-            if largest(np.abs(correction)) <= 1e-3 * largest(np.abs(values)):
+            correction, weights = factors.solve(residual), _weights(goal, values)[1]
+            if largest(np.abs(correction)) <= _NEARLY_SOLVED * largest(np.abs(values)):
                 with suppress(StageError, np.linalg.LinAlgError):
-                    return self._iterate(step, values.copy(), noise)
+                    return self._iterate(step, goal, values.copy(), factors)
             distance = _distance(correction, weights)
-            for damping in 0.5 ** np.arange(40.0):
-                residual = self._residual(step, stages + damping * correction)
-                if _distance(solve(residual), weights) < (1 - damping / 10) * distance:
+            for damping in _DAMPINGS:
+                trial = stages + damping * correction
+                residual = self._residual(step, trial, self._equation.stages(step.times, trial))
+                if _distance(factors.solve(residual), weights) < (1 - _ARMIJO * damping) * distance:
                     break
             else:
                 break
-            stages += damping * correction
-        self._weights = None
+            stages[:] = trial
         raise StageError(Cause.UNSOLVED)
+
+
+def _weights(goal: Goal, values: Array) -> tuple[Array, Array]:
+    """Return the tolerance for these values, and what turns a correction into a share of it."""
+    allowed = goal.aim(values)
+    return allowed, 1 / (allowed + goal.noise / stopping.SHARE)
 
 
 def _distance(correction: Array, weights: Array) -> float:
     """Return its size without the entries that have converged, so that small ones get a turn."""
     sizes = np.abs(correction)
-    return largest(sizes * (sizes * weights > 1))
+    return largest(sizes * (sizes * weights > stopping.SHARE))

@@ -1,59 +1,39 @@
-"""Decides, from the sizes of its corrections, whether Newton's method has converged."""
+"""When to stop Newton's method: the test of Hairer and Wanner.
 
-import math
+See their Solving Ordinary Differential Equations II, section IV.8. If the corrections shrink at
+the rate theta, the error that is left is theta / (1 - theta) times the last one.
+"""
 
-_EPS = 2.0**-52
-# A solve that takes more than the second number of iterations asks for a new Jacobian.
-MAX_ITERATIONS, SLOW_ITERATIONS = 10, 7
-# The share of the tolerance that Newton's error may take in a short run.
-_SHARE = 3e-3
-# An iteration that stops converging below this share of the tolerance has met the noise in fun.
-_NOISE_SHARE = 0.1
+from typing import Literal
+
+MAX_ITERATIONS = 10
+# The share of the tolerance that Newton's error may take. Unlike the error of the rule, it is not
+# far below its estimate, and it changes when the number of iterations does, which a fit notices.
+SHARE = 3e-3
+# The rate to assume until two corrections have been seen.
+_FIRST_RATE = 0.5
+# A long run wants less than `SHARE`. That is pursued only while the rate is below this.
+_FAST_RATE = 0.25
+# Corrections that shrink no faster than this have met the noise in fun. They are accepted if they
+# are within the second number, as a share of the tolerance.
+_STAGNANT_RATE, _NOISE_SHARE = 0.9, 0.1
+
+Verdict = Literal["converged", "go on", "failed"]
 
 
-def required_share(rtol: float) -> float:
-    """Return the share of the tolerance above which Newton's error makes a step fail."""
-    return max(_SHARE, 10 * _EPS / rtol)
+def verdict(size: float, before: float | None, left: int, wanted: float) -> Verdict:
+    """Judge a correction of this `size`, after one of the size `before`, with `left` more allowed.
 
-
-class Convergence:
-    """The test for one solve. All sizes are in units of the `required` share of the tolerance.
-
-    Attributes
-    ----------
-    rate : float
-        The ratio of the last two corrections.
-    is_acceptable : bool
-        Whether the error is within the required share.
-    has_converged : bool
-        Whether it is within the wanted share, or else acceptable and not worth reducing.
+    The sizes, and the error that is `wanted`, are shares of the tolerance.
     """
-
-    def __init__(self, required: float, wanted: float) -> None:
-        self._at_noise, self._wanted = required / _NOISE_SHARE, wanted / required
-        self._size = math.inf
-        self.iteration, self.rate = 0, 0.5
-        self.is_acceptable = self.has_converged = False
-
-    def observe(self, size: float) -> None:
-        """Take the size of the next correction."""
-        self.iteration += 1
-        if self.iteration > 1:
-            self.rate = size / self._size
-        self.rescale(size)
-
-    def rescale(self, size: float) -> None:
-        """Take the size of the same correction again, after its unit has changed."""
-        self._size, rate = size + 1e-300, self.rate
-        # The error is the sum of all further corrections.
-        error = size * (rate / (1 - rate) if rate < 0.5 else 1 if rate < 0.9 else self._at_noise)
-        is_spent = self.iteration >= MAX_ITERATIONS or (self.iteration > 1 and rate > 0.25)
-        self.is_acceptable, self.has_converged = (
-            error <= 1,
-            error <= (1 if is_spent else self._wanted),
-        )
-
-    @property
-    def is_too_slow(self) -> bool:
-        """Whether the iterations that are left cannot make the error acceptable at this rate."""
-        return self._size * min(self.rate, 1e9) ** (MAX_ITERATIONS - self.iteration) > 1
+    rate = _FIRST_RATE if before is None else size / (before + 1e-300)
+    if rate >= _STAGNANT_RATE:
+        return "converged" if size <= _NOISE_SHARE else "failed"
+    error = size * rate / (1 - rate)
+    if error <= wanted:
+        return "converged"
+    if before is None:
+        return "go on"
+    if error <= SHARE and (rate > _FAST_RATE or not left):
+        return "converged"
+    return "go on" if error * rate**left <= SHARE else "failed"

@@ -1,46 +1,14 @@
 """The solution between the steps."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
-from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.result import AccuracyWarning
-
-
-class Piece(NamedTuple):
-    """The polynomial of one step, from origin + start to origin + start + h.
-
-    Time is counted from the last edge, so that steps can be far below an ulp of t. `errors` holds
-    the estimated error of each component.
-    """
-
-    origin: float
-    start: float
-    h: float
-    values: Array
-    rule: Rule
-    errors: Array
-
-    @property
-    def end(self) -> float:
-        """The time from the origin to the end of the step."""
-        return self.start + self.h
-
-    def __call__(self, elapsed: Array) -> Array:
-        """Return the states at the times origin + elapsed, in rows."""
-        # Measuring from the first value keeps a constant exact.
-        weights = self.rule.weights((elapsed - self.start) / self.h)
-        return np.asarray(self.values[0] + weights.dot(self.values - self.values[0]))
-
-
-def last_time(piece: Piece) -> float:
-    """Return the last float that is not beyond the piece."""
-    t = piece.origin + piece.end
-    return t if t - piece.origin <= piece.end else float(np.nextafter(t, -np.inf))
 
 
 class DenseOutput:
@@ -57,7 +25,7 @@ class DenseOutput:
     ) -> None:
         self.t_min, self.t_max = t0, t_max
         self._pieces, self._trusted, self._y0 = pieces, trusted, y0
-        self._ends = np.array([last_time(piece) for piece in pieces])
+        self._ends = np.array([piece.last_time for piece in pieces])
 
     def __call__(self, t: Any) -> Array:
         """Return the solution at one time or at many, in any order."""

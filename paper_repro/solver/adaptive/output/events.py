@@ -10,7 +10,7 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
-from paper_repro.solver.adaptive.output.dense import Piece
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.system import System
 
 
@@ -41,9 +41,8 @@ class Event:
         self.reset = None if reset is None else arguments.function(f"{name}.reset", reset)
         self.found: list[tuple[float, Array]] = []
         self._last = self.value(system.t0, system.y0)
-        self._at_zero = self._before_zero = (
-            0.0  # its value where it last fired, and its sign before
-        )
+        # Its value where it last fired, and a tiny number with its sign before that
+        self._at_zero = self._before_zero = 0.0
         self._on_initial_zero = self._last == 0
         self._scanned: tuple[Piece | None, list[float], float, bool] = None, [], 0.0, False
 
@@ -154,7 +153,7 @@ class Events:
         self._system = system
         self.stop: float | None = None
 
-    def record(self, piece: Piece, skipped: Collection[Event] = ()) -> Array:
+    def record(self, piece: Piece, skipped: Collection[Event] = ()) -> list[float]:
         """Take a step, and return the times of its events up to a terminal one, from its origin."""
         events = [event for event in self.each if event not in skipped]
         zeros = [(zero, event) for event in events for zero in event.zeros(piece)]
@@ -167,7 +166,7 @@ class Events:
                 break
             self.note(event, t, piece(np.array([elapsed]))[0])
             kept.append(elapsed)
-        return np.array(kept)
+        return kept
 
     def note(self, event: Event, t: float, state: Array) -> None:
         """Keep one zero, which may end the run."""

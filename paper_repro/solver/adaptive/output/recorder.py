@@ -6,34 +6,43 @@ from typing import Any
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.accuracy.missed_steps import Account
+from paper_repro.solver.adaptive.accuracy.missed_steps import MissedSteps
 from paper_repro.solver.adaptive.accuracy.tolerance import INVISIBLE
-from paper_repro.solver.adaptive.output.dense import DenseOutput, Piece, last_time
+from paper_repro.solver.adaptive.collocation.step import Piece
+from paper_repro.solver.adaptive.output.dense import DenseOutput
 from paper_repro.solver.capacity import require_memory, require_output_memory
 from paper_repro.solver.system import System
 
+# The stages of an opening step are kept from this share of it on, and at t0 from the second.
+_FIRST, _FIRST_AT_T0 = 1e-3, 1e-9
+# A time may be rounded without moving its state if that is below this share of rtol times the step.
+_FINE_TIME = 1e-3
+# The free memory is checked whenever the output has grown by the first factor. Joining the parts at
+# the end, and what is added until the next check, need the second.
+_RECHECK, _PEAK = 1.2, 1.5
 
-class Output:
+
+class Recorder:
     """Keeps the states at `t_eval`, or at all stage times, and on request every piece."""
 
     def __init__(
         self,
-        account: Account,
+        missed: MissedSteps,
         system: System,
         dtype: np.dtype[Any],
         t_eval: Array | None,
         dense: bool,
         rtol: float,
     ) -> None:
-        self._account, self._t_eval = account, t_eval
+        self._missed, self._t_eval = missed, t_eval
         self._t0, self._t_end = span = system.t0, system.t_end
         self._y0 = system.shown(system.y0).astype(dtype)
         self._columns = system.returned()
         first = system.y0[self._columns].astype(dtype)
-        self._reached, self._resolution = self._t0, 1e-3 * rtol
+        self._reached, self._resolution = self._t0, _FINE_TIME * rtol
         self._pieces: list[Piece] | None = [] if dense else None
         self._trusted: list[bool] = []
-        self._bytes, self._checked_bytes = 0, 10**8
+        self._bytes, self._checked_bytes = 0, 0
         self._count = 1
         if t_eval is not None:
             require_output_memory(len(t_eval), first.nbytes, first.size)
@@ -50,15 +59,20 @@ class Output:
             self._count < len(self._t_eval)
             and self._clipped[self._count] - piece.origin <= piece.end
         ):
-            last = last_time(piece) if stop is None else stop
+            last = piece.last_time if stop is None else stop
             times = self._clipped[self._count : np.searchsorted(self._clipped, last, side="right")]
             self._keep(piece, times, piece(times - piece.origin), optional=False)
         self._reached = piece.origin + piece.end if stop is None else stop
         if self._pieces is not None:
-            self._trusted.append(self._account.trusts(piece))
+            self._trusted.append(self._missed.trusts(piece))
             self._pieces.append(
                 piece._replace(values=self._counted(piece.values, slice(self._y0.size)))
             )
+
+    def check(self, piece: Piece, zeros: list[float]) -> None:
+        """Hold the states at events, at these times from the origin, to the tolerance too."""
+        if zeros and len(elapsed := np.array([zero for zero in zeros if zero > 0])):
+            self._missed.judge(piece, piece.origin + elapsed, piece(elapsed))
 
     def arrays(self) -> tuple[Array, Array]:
         """Return t, and y and each derivative that was asked for, with time last."""
@@ -78,12 +92,12 @@ class Output:
         # The user did not ask for these times, so invisible, inaccurate ones are dropped.
         optional = piece.h < INVISIBLE * (self._t_end - self._t0)
         if piece.rule.opens:  # its early stages crowd at the edge, and may be tiny
-            first = piece.rule.c.searchsorted(1e-9 if piece.origin == self._t0 else 1e-3)
+            first = piece.rule.c.searchsorted(_FIRST_AT_T0 if piece.origin == self._t0 else _FIRST)
             offsets, states = offsets[first:], states[first:]
             if piece.origin == self._t0 or not piece.values[0].any():
-                is_kept = np.append(~self._account.drowned(piece, states[:-1]), True)
+                is_kept = np.append(~self._missed.drowned(piece, states[:-1]), True)
                 offsets, states = offsets[is_kept], states[is_kept]
-        times, last = piece.origin + offsets, last_time(piece) if stop is None else stop
+        times, last = piece.origin + offsets, piece.last_time if stop is None else stop
         # The rounding of the times matters where they are far larger than their spacing.
         if stop is None and math.ulp(last) < self._resolution * (offsets[0] - piece.start):
             times[-1] = last
@@ -95,9 +109,9 @@ class Output:
 
     def _keep(self, piece: Piece, times: Array, states: Array, optional: bool) -> None:
         if not optional:
-            self._account.judge(piece, times, states)
-        elif len(times) and not self._account.is_empty:
-            is_good = ~self._account.spoiled(piece, times, states)
+            self._missed.judge(piece, times, states)
+        elif len(times) and not self._missed.is_empty:
+            is_good = ~self._missed.spoiled(piece, times, states)
             times, states = times[is_good], states[is_good]
         if len(times):
             self._times.append(times)
@@ -110,7 +124,7 @@ class Output:
             states = states[:, columns].copy()
         self._bytes += states.nbytes
         if self._bytes > self._checked_bytes:
-            self._checked_bytes = int(1.2 * self._bytes)
+            self._checked_bytes = int(_RECHECK * self._bytes)
             remedy = "Give t_eval with only the times that you need, and no dense_output"
-            require_memory(int(1.5 * self._bytes), "The growing output", remedy)
+            require_memory(int(_PEAK * self._bytes), "The growing output", remedy)
         return states

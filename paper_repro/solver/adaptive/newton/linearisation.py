@@ -1,0 +1,163 @@
+"""Keeps the Jacobian and the factors of Newton's matrix, and renews them only when that pays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paper_repro.arrays import EPS, Array, largest
+from paper_repro.solver.adaptive.collocation.radau import through_some_stages
+from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.solver.adaptive.collocation.step import Step
+from paper_repro.solver.adaptive.newton.matrix import StageMatrix, rescaled
+from paper_repro.solver.adaptive.plan import SMALL_SYSTEM
+from paper_repro.solver.differences import uneven
+from paper_repro.solver.equation import Equation
+from paper_repro.solver.linear import Matrix, Solver, useful_band
+from paper_repro.solver.system import System
+
+# With a right Jacobian, a linear equation takes this many iterations: one, and one to confirm it.
+_LINEAR_ITERATIONS = 2
+# After a solve with more iterations than this, a new Jacobian and new factors pay at any cost.
+_SLOW_ITERATIONS = 7
+# A Jacobian still fits if it predicts the effect of the first relative change of y, to the second
+# share. Finite differences are noisier than 1e-7, and Newton's method does not notice 1e-5.
+_PROBE, _FIT = 2.0**-24, 1e-5
+_ULPS = 4  # of f, in the difference of two values
+# Costly factors serve any step whose h^alpha is within this factor of their own. `rescaled` then
+# converges at a rate of at most 0.14.
+_REUSE = 2.2
+# Step lengths that differ by this share are the same but for rounding.
+_SAME_LENGTH = 1e-11
+
+
+class Jacobian(NamedTuple):
+    """A matrix df/dy, with the equation's `revision` and count of calls when it was formed.
+
+    It `is_steady` if it has served a whole step unchanged, as in a linear equation.
+    """
+
+    matrix: Matrix
+    revision: int
+    nfev: int
+    is_steady: bool
+
+
+class Factors(NamedTuple):
+    """A solver for Newton's matrix, and what it was made for."""
+
+    solve: Solver
+    rule: Rule
+    h: float
+    jacobian: Matrix
+
+
+class Linearisation:
+    """The owner of both, for one run.
+
+    Attributes
+    ----------
+    jacobian : Jacobian
+        That at the start of the present step.
+    """
+
+    def __init__(self, system: System, equation: Equation) -> None:
+        self._system, self._equation = system, equation
+        self._is_small = len(system.y0) <= SMALL_SYSTEM
+        self._probe = _PROBE * uneven(len(system.y0))
+        self._matrices: dict[Rule, StageMatrix] = {}
+        self._factors: Factors | None = None
+        self.jacobian = Jacobian(None, -1, 0, False)
+
+    def matrix(self, rule: Rule) -> StageMatrix:
+        """Return the linear algebra of a rule."""
+        if rule not in self._matrices:
+            self._matrices[rule] = StageMatrix(rule, self._system, self._equation.dtype.kind != "c")
+        return self._matrices[rule]
+
+    @property
+    def lacks_components(self) -> bool:
+        """Whether a component has begun to move since the Jacobian was formed."""
+        return self.jacobian.revision != self._equation.revision
+
+    def form(self, t: float, y: Array, c: Array) -> Jacobian:
+        """Return a new Jacobian. A step changes y by about c f, which scales a zero component."""
+        equation = self._equation
+        matrix = equation.jacobian(t, y, c)
+        if self._is_small and not isinstance(matrix, np.ndarray):
+            matrix = matrix.toarray()
+        return Jacobian(matrix, equation.revision, equation.nfev, not equation.jacobian_varies)
+
+    def renew(self, t: float, y: Array, c: Array) -> None:
+        """Form the Jacobian here, and drop the factors."""
+        self.jacobian, self._factors = self.form(t, y, c), None
+
+    def factors(self, step: Step) -> Factors:
+        """Return factors for a step, which are those at hand if they will do."""
+        old, matrix = self._factors, self.matrix(step.rule)
+        if old and old.rule is step.rule:
+            is_outdated = matrix.is_whole and old.jacobian is not self.jacobian.matrix
+            if abs(step.h - old.h) < _SAME_LENGTH * step.h and not is_outdated:
+                return old
+            ratios = (step.h / old.h) ** self._system.alphas
+            if self._are_costly(old) and largest(np.maximum(ratios, 1 / ratios)) <= _REUSE:
+                return old._replace(solve=rescaled(old.solve, ratios))
+        old = self._factors = None  # frees large factors before the next are made
+        self._factors = self.factorise(step, self.jacobian.matrix)
+        return self._factors
+
+    def factorise(self, step: Step, jacobian: Matrix) -> Factors:
+        """Return new factors, which are not kept."""
+        solve, count = self.matrix(step.rule).factorise(jacobian, step.c)
+        self._equation.count_factorisations(count)
+        return Factors(solve, step.rule, step.h, jacobian)
+
+    def drop_borrowed_factors(self, step: Step) -> bool:
+        """Drop the factors if they were made for another length or Jacobian, and say if so."""
+        old = self._factors
+        if old and (old.h != step.h or old.jacobian is not self.jacobian.matrix):
+            self._factors = None
+            return True
+        return False
+
+    def along(self, step: Step, stages: Array) -> tuple[Array, Jacobian]:
+        """Return a Jacobian for each stage, interpolated from a few, and that of the last stage."""
+        # A third one in a step pays only if it needs no finite differences.
+        count = 2 if self._equation.jacobian_calls else 3
+        chosen, weights = through_some_stages(step.rule.s, count)
+        formed = [self.form(step.times[i], stages[i], step.c) for i in chosen]
+        known = np.array([each.matrix for each in (self.jacobian, *formed)])
+        return weights.dot(known.reshape(count + 1, -1)).reshape(-1, *known.shape[1:]), formed[-1]
+
+    def at_end(self, step: Step, y: Array, f: Array, iterations: int) -> Jacobian:
+        """Return the Jacobian for the end of a step, where `fun` is f at y.
+
+        The old one stays if it still fits, or if a new one would take more calls than the steps do.
+        """
+        equation, old, t = self._equation, self.jacobian, step.times[-1]
+        if not equation.jacobian_varies:
+            return old
+        if iterations <= _LINEAR_ITERATIONS and self._is_small:
+            shift = y * self._probe
+            miss = np.abs(equation.probe(t, y + shift) - f - old.matrix.dot(shift))
+            if (
+                largest(
+                    miss - _FIT * np.abs(old.matrix).dot(np.abs(shift)) - _ULPS * EPS * np.abs(f)
+                )
+                <= 0
+            ):
+                return old._replace(is_steady=True)
+        is_cheap = equation.nfev - old.nfev >= equation.jacobian_calls
+        if is_cheap or iterations > _SLOW_ITERATIONS:
+            return self.form(t, y, step.c)
+        return old._replace(is_steady=False)
+
+    def advance(self, jacobian: Jacobian, iterations: int) -> None:
+        """Go on to the next step with this Jacobian, after a solve with this many iterations."""
+        self.jacobian, old = jacobian, self._factors
+        if old and old.jacobian is not jacobian.matrix:
+            bearable = _SLOW_ITERATIONS if self._are_costly(old) else _LINEAR_ITERATIONS
+            self._factors = old if iterations <= bearable else None
+
+    def _are_costly(self, factors: Factors) -> bool:
+        """Return whether making these factors takes as long as dozens of solves with them."""
+        return not self._is_small and not useful_band(factors.jacobian)
