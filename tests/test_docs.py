@@ -117,4 +117,4 @@ def test_every_test_problem_is_stated():
 def test_stability_angles():
     zeta = np.exp(1j * np.linspace(1e-3, np.pi, 20_000))
     angles = [math.ceil(np.abs(np.angle(bdf_symbol(zeta, p), deg=True)).max()) for p in range(1, 7)]
-    assert " | ".join(map(str, angles)) in TEXT["solver.md"]
+    assert " | ".join(map(str, angles)) in TEXT["uniform.md"]
