@@ -124,7 +124,7 @@ class Stepper:
         self._tolerance.note(self._clock.now, self._y, trial.misses)
         # The user has asked for the steps that end at a breakpoint or are as long as max_step.
         is_ours = length.is_free or piece is not found.piece or self._lookout.has_found(clock.edge)
-        self._watchdog.accepted(piece, is_ours, trial.is_rough, trial.misses)
+        self._watchdog.accepted(piece, is_ours, trial.is_rough or trial.misses)
 
     def jump(self, t: float, y: Array) -> None:
         """Go on from the present time t with this state, and the same memory."""

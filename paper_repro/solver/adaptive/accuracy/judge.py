@@ -68,7 +68,7 @@ class Judge:
             return self._trial(step, clock, persist, noise)
         if trial.error > 1 and not self._was_noisy:
             noise = self._rounding.noise(step, clock)
-            return trial if noise is None else self._weighed(step, trial.solved, clock.now, noise)
+            return trial if noise is None else self._weighed(step, trial.solved, clock, noise)
         return trial
 
     def accepted(self, trial: Trial, t: float) -> None:
@@ -80,17 +80,18 @@ class Judge:
         t, tolerance = clock.now, self._tolerance
         share = self._long_run.newton_share(t, step.h)
         goal = Goal(tolerance.aim, tolerance.rtol, share, 0.0 if noise is None else noise)
-        return self._weighed(step, self._newton.solve(step, goal, persist), t, noise)
+        return self._weighed(step, self._newton.solve(step, goal, persist), clock, noise)
 
-    def _weighed(self, step: Step, solved: Solved, t: float, noise: Array | None) -> Trial:
-        is_jump, is_noisy = jumps(step, solved.slopes), noise is not None
+    def _weighed(self, step: Step, solved: Solved, clock: Clock, noise: Array | None) -> Trial:
+        is_jump, is_noisy, t = jumps(step, solved.slopes), noise is not None, clock.now
         errors = estimate(step, solved, self._newton, is_jump is not None)
         excused = _NOISES * noise if noise is not None else 0.0
         shares = errors / np.fmax(solved.allowed, excused)
         worst = shares.argmax()
         if not (plain := shares.item(worst)) < math.inf:
             raise StageError(Cause.NOT_FINITE)
-        rough = plain > _FAINT and step.slope is not None
+        # Soon after an edge, its singularity explains a rough step.
+        rough = plain > _FAINT and step.h < clock.elapsed
         rough = rough and is_rough(step.rule, solved.values[:, worst])
         jump = None
         if is_jump is not None and (gaps := is_jump[:, shares > _RELEVANT * plain].any(1)).any():

@@ -52,15 +52,12 @@ class Watchdog:
         self._system, self._window = system, Window()
         self._slow: list[Window] = []  # the latest ones in a row whose pace is too slow
 
-    def accepted(self, piece: Piece, counts: bool, is_rough: bool, misses: bool) -> None:
+    def accepted(self, piece: Piece, counts: bool, is_rough: bool) -> None:
         """Take a step. It `counts` unless the user asked for one so short."""
         window = self._window
         window.attempts += counts
         window.progress += piece.h
-        # Soon after an edge, its singularity makes a step rough.
-        window.rough_progress += piece.h * (
-            counts and (misses or is_rough) and piece.h < piece.start
-        )
+        window.rough_progress += piece.h * (counts and is_rough)
         change = self._system.shown(piece.values[-1] - piece.values[0])
         window.activity = max(window.activity, largest(np.abs(change)))
 
