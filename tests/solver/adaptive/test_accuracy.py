@@ -263,3 +263,12 @@ def test_a_returned_derivative_far_smaller_than_the_state():
 def test_a_decay_into_the_rounding_noise_of_fun_is_followed_to_the_end():
     y = solve_fde(lambda t, y: np.cos(y + 1) - np.cos(1) - 0.1 * y, (0, 200), 1, 1).y
     assert abs(y[0, -1]) < 1e-9
+
+
+def test_a_stiff_component_that_is_set_in_motion_later_joins_the_jacobian():
+    def fun(t, y):
+        return [-y[0], 1e6 * ((t > 1) - y[1])]
+
+    solution = solve_fde(fun, (0, 2), [1, 0], 0.5, jac=np.diag([-1, -1e6]), breakpoints=[1])
+    assert solution.y[1, -1] == pytest.approx(1 - special.erfcx(1e6), rel=1e-6)
+    assert solution.nfev < 3000
