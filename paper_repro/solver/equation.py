@@ -13,6 +13,10 @@ from paper_repro.solver.linear import Matrix, useful_band
 from paper_repro.solver.rest import still_resting, without
 from paper_repro.solver.system import System
 
+# A Jacobian is wrong if it misses the effect of the first relative change of y by more than the
+# second share of its terms, plus the third share of f. Curvature and single precision do less.
+_PROBE, _FIT, _NOISE = 1e-4, 1e-2, 1e-6
+
 
 class Equation:
     """The function g(t, y) of equation (1), for states of one shape and type.
@@ -138,6 +142,15 @@ class Equation:
             if not (claimed > 10 * np.abs(self.probe(t, probe) - f) + 1e-14 * np.abs(f)).any():
                 return False
         return True
+
+    def is_wrong(self, jacobian: Matrix, t: float, y: Array, sizes: Array) -> bool:
+        """Return whether `jacobian` fails to predict `fun` on both sides of y, as a jump cannot."""
+        f, shift = self.probe(t, y).copy(), _PROBE * sizes * uneven(len(y))
+        if self._resting is not None:
+            shift[self._resting] = 0
+        predicted, allowed = jacobian @ shift, _FIT * (abs(jacobian) @ shift) + _NOISE * np.abs(f)
+        misses = (self.probe(t, y + side * shift) - f - side * predicted for side in (1, -1))
+        return bool(np.all([np.abs(miss) > allowed for miss in misses], axis=0).any())
 
     def _wake(self, moving: Array) -> None:
         assert self._resting is not None

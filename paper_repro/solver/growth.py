@@ -14,7 +14,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 from scipy.linalg import lapack
 
 from paper_repro.arrays import Array, largest
@@ -34,6 +34,8 @@ _ARNOLDI_STEPS = 20
 _MAX_RUNGS = 40
 _MAX_CANDIDATES = 3
 _NEWTON_STEPS = 20
+# A matrix whose rows and columns differ by more than this factor gets this many balancing sweeps.
+_BALANCED, _BALANCING_SWEEPS = 100.0, 50
 
 
 class GrowthTest:
@@ -57,6 +59,10 @@ class GrowthTest:
             search = self._search
         scale = search(jacobian, horizon)
         return scale if scale < horizon else math.inf
+
+    def exceeds(self, jacobian: Matrix, horizon: float) -> bool:
+        """Return whether any growing mode has a time scale below `horizon`."""
+        return self.time_scale(jacobian, horizon) < horizon
 
     def _is_slow(self, jacobian: Array, horizon: float) -> bool:
         """Return True only if no mode at all, growing or not, has a time scale below `horizon`.
@@ -93,15 +99,18 @@ class GrowthTest:
                 return self._searched[2]
             horizon = max(horizon, self._span)  # J is constant, so settle it for good
         rungs = self._rungs(jacobian, horizon)
+        if rungs and self._dissipation.clears(jacobian, horizon):
+            rungs = []
         if rungs and self._searched is not None and horizon <= self._searched[1]:
             change = abs(jacobian - self._searched[0]).sum(axis=1)
             if (change * min(horizon, self._searched[2]) ** self._alphas).max() < 0.1:
                 return self._searched[2]
-        if rungs:  # look ahead, so that longer steps can use this search too
-            horizon *= 4
-            rungs = self._rungs(jacobian, horizon)
-        found = (self._roots_near(jacobian, z) for z in reversed(rungs))
-        scale = next((s for s in found if s < math.inf), math.inf)
+        scale = math.inf
+        if rungs:
+            horizon *= 4  # look ahead, so that longer steps can use this search too
+            matrix = _balanced(jacobian)
+            found = (self._roots_near(matrix, z) for z in reversed(self._rungs(matrix, horizon)))
+            scale = next((s for s in found if s < math.inf), math.inf)
         self._searched = jacobian, horizon, scale
         return scale
 
@@ -119,8 +128,6 @@ class GrowthTest:
         z, rows = -math.log(horizon), size.sum(axis=1)
         if not open_rows(rows, z).any() or not np.isfinite(rows).all():
             return []
-        if self._dissipation.clears(jacobian, horizon):
-            return []
         others = [size.sum(axis=0)]
         if not self._mixed:  # the Hermitian part bounds the real parts, and clears transport
             hermitian = abs(jacobian + jacobian.conj().T).sum(axis=1) / 2
@@ -131,13 +138,14 @@ class GrowthTest:
         while len(rungs) < _MAX_RUNGS and all(open_rows(s, z).any() for s in (rows, *others)):
             rungs.append(z)
             z += math.log(_RUNG) / self._alphas[open_rows(rows, z)].max()
-        return rungs
+        # From just beyond them all, the nearest roots are the fastest, however densely they lie.
+        return [*rungs, z] if rungs else []
 
     def _roots_near(self, jacobian: Matrix, z: float) -> float:
-        """Return the least time scale among the harmful roots with log |s| a little above z."""
+        """Return the least time scale among the harmful roots with log |s| near z."""
         candidates = []
         for value, vector in _eigenpairs(jacobian, np.exp(-self._alphas * z)):
-            if value.real > 0 and 0.7 < abs(value) < _RUNG**2:
+            if value.real > 0 and 0.7 / _RUNG < abs(value) < _RUNG**2:
                 shares = np.abs(vector) ** 2
                 start = z + cmath.log(value) * shares.sum() / (self._alphas @ shares)
                 if self._mixed or self._scale_of(start) < math.inf:
@@ -145,16 +153,23 @@ class GrowthTest:
         candidates.sort(key=lambda pair: (abs(pair[0].imag) > math.pi / 2, -pair[0].real))
         if not np.iscomplexobj(jacobian):
             candidates = [pair for pair in candidates if pair[0].imag >= 0]
+        if not self._mixed and _is_hermitian(jacobian):
+            # No Rayleigh quotient is above the largest eigenvalue, so it needs no confirmation.
+            vectors = (vector / np.linalg.norm(vector) for _, vector in candidates)
+            rate = max((np.vdot(x, jacobian @ x).real for x in vectors), default=0)
+            return self._scale_of(math.log(rate) / self._alphas[0]) if rate > 0 else math.inf
         scales = (self._confirmed(jacobian, *pair) for pair in candidates[:_MAX_CANDIDATES])
         return next((s for s in scales if s < math.inf), math.inf)
 
     def _confirmed(self, jacobian: Matrix, z: complex, vector: Array) -> float:
         """Return the time scale of the root that inverse iteration on T finds from z."""
         vector = vector.astype(complex) / np.linalg.norm(vector)
+        # A real root stays real, and its factorisations take half the time.
+        part = np.asarray if z.imag or vector.imag.any() or np.iscomplexobj(jacobian) else np.real
         for _ in range(_NEWTON_STEPS):
             c = np.exp(-self._alphas * complex(z))
             try:
-                x = factorise(jacobian, c)(self._alphas * c * (jacobian @ vector))
+                x = factorise(jacobian, part(c))(part(self._alphas * c * (jacobian @ vector)))
             except np.linalg.LinAlgError:
                 return self._scale_of(z)
             step = complex(-1 / np.vdot(vector, x))
@@ -168,6 +183,28 @@ class GrowthTest:
             if abs(z.imag) > math.pi:
                 break
         return math.inf
+
+
+def _is_hermitian(matrix: Matrix) -> bool:
+    """Return whether it is, within the error of finite differences."""
+    return bool(abs(matrix - matrix.conj().T).max() <= _HARMLESS_ANGLE * abs(matrix).max())
+
+
+def _balanced(jacobian: Matrix) -> Matrix:
+    """Return a similar matrix whose rows and columns are alike in size: Osborne's balancing.
+
+    Components in very different units would otherwise let rounding invent eigenvalues.
+    """
+    size, units = abs(jacobian), np.ones(jacobian.shape[0])
+    floor = np.abs(jacobian.diagonal()).mean()  # for a row or a column that is empty
+    for sweep in range(_BALANCING_SWEEPS):
+        ratios = (size @ units / units + floor) / (size.T @ (1 / units) * units + floor)
+        ratios = np.nan_to_num(ratios, nan=1, posinf=1) + (ratios == 0)
+        if not sweep and np.abs(np.log(ratios)).max() < math.log(_BALANCED):
+            return jacobian
+        units *= ratios**0.25  # half of Osborne's step, since all components move at once
+    balanced = jacobian * units / units[:, None]
+    return balanced.tocsr() if sparse.issparse(balanced) else balanced
 
 
 def _eigenpairs(jacobian: Matrix, c: Array) -> Iterator[tuple[complex, Array]]:

@@ -23,6 +23,19 @@ class Cause(Enum):
         "fun in y, such as sign(y), on which the solution chatters: smooth it, as in "
         f"tanh(y / 1e-6). The solution may also blow up there, or fun may be noisy. {_CHECK_JAC}"
     )
+    WRONG_JAC = (
+        "the steps stay tiny, because Newton's method fails with this jac. Unless fun is not "
+        "smooth there, jac is wrong: check it against fun, or leave it out."
+    )
+    WRONG_SPARSITY = (
+        "the steps stay tiny, because fun depends on components that jac_sparsity leaves out. It "
+        "must be non-zero wherever the Jacobian may be: correct it, or leave it out."
+    )
+    STALLED = (
+        "the steps stay tiny, because Newton's method keeps failing although the solution hardly "
+        "moves. Likely causes are noise in fun, and a jump of fun in y, such as sign(y), where fun "
+        f"is not smooth. {_CHECK_JAC}"
+    )
     ENDLESS_RESETS = (
         "an event fires again at once after its reset, over and over. Let the reset move the state "
         "away from the zero of the event, or make the event terminal."
@@ -31,6 +44,9 @@ class Cause(Enum):
         "the solution varies so fast that the rest of t_span would take over ten million steps. "
         "Shorten t_span, and check the units of time in fun."
     )
+
+
+WRONG_JACOBIAN = Cause.WRONG_JAC, Cause.WRONG_SPARSITY
 
 
 class StageError(Exception):

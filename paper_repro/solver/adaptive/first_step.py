@@ -3,7 +3,9 @@
 import numpy as np
 
 from paper_repro.arrays import Array, largest
+from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
 from paper_repro.solver.adaptive.collocation.opening import Opening, opening
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.edges.clock import Clock
 from paper_repro.solver.adaptive.plan import MAX_RTOL, Plan
 from paper_repro.solver.linear import Matrix
@@ -28,18 +30,26 @@ def first_rule(system: System, plan: Plan, y: Array) -> Opening | None:
     return opening(system.least_order, rtol, plan.opening_stages)
 
 
-def first_length(system: System, plan: Plan, rule: Opening | None, clock: Clock, y: Array) -> float:
+def first_length(system: System, plan: Plan, rule: Opening | None, clock: Clock) -> float:
     """Return the length to try first."""
     if rule is None:
         share: float = min(_RADAU_CHANGE * plan.rtol, MAX_RTOL) ** (1 / system.least_order)
         return min(clock.end, plan.max_step) * share
-    h = plan.max_step * min(_WIDEST_GAP / rule.widest_gap, 1)
-    if not system.shown(y).all():
-        # The error of a component that rises from zero is relative to its value at the end of the
-        # step. So no output, at which it may be far smaller, must lie inside.
-        later = plan.outputs[np.searchsorted(plan.outputs, clock.origin, side="right") :]
-        h = min(h, later[0] - clock.origin) if len(later) else h
-    return float(h)
+    return plan.max_step * min(_WIDEST_GAP / rule.widest_gap, 1)
+
+
+def first_drowned(
+    piece: Piece, elapsed: Array, states: Array, tolerance: Tolerance
+) -> float | None:
+    """Return the time to the first of these outputs that the error of an opening step drowns.
+
+    That error is relative to the end of the step. A component that rises from zero may be many
+    decades smaller at an early output, so the step must end there instead.
+    """
+    if not piece.rule.opens or piece.values[0].all():
+        return None
+    is_drowned = tolerance.drowns(piece, states) & (elapsed > 0) & (2 * elapsed < piece.h)
+    return float(elapsed[is_drowned][0]) if is_drowned.any() else None
 
 
 def layer_width(jacobian: Matrix, slope: Array, alphas: Array) -> float:

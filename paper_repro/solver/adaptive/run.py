@@ -53,7 +53,7 @@ def solve_adaptive(
     first = system.t0 + max(_FIRST_CALL * min(plan.max_step, nearest), math.ulp(system.t0))
     equation = Equation(system, first, dense_copies=8 + plan.stages * 3 // 2)
     for share in _FLOORS:
-        watched = Events(() if events is None else events, system)
+        watched = Events(() if events is None else events, system, plan)
         distance = _nearest_output(system, equation, plan, dense_output or events is not None)
         stepper = recorder = None  # frees the last run first
         stepper = Stepper(system, equation, plan, max(share * distance, _LEAST_FLOOR))
@@ -115,6 +115,8 @@ def _march(
     while True:
         found = stepper.find_step()
         piece, reset = resets.cut(found.piece)
+        if stepper.overlooks_output(found, piece):
+            continue
         stepper.take(found, piece)
         is_last = piece.end >= system.t_end - piece.origin
         if piece.h:  # a reset at the very start leaves nothing of the step

@@ -1,11 +1,13 @@
 """The state of a run, and the loop that finds its next step."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.solver.adaptive.accuracy.defect import first_surprise
 from paper_repro.solver.adaptive.accuracy.growth_limit import GrowthLimit
 from paper_repro.solver.adaptive.accuracy.judge import Judge, Trial
 from paper_repro.solver.adaptive.accuracy.long_runs import LongRun
@@ -18,10 +20,15 @@ from paper_repro.solver.adaptive.collocation.past import Past
 from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.step import Piece, Step, interpolated
 from paper_repro.solver.adaptive.edges.clock import Clock
-from paper_repro.solver.adaptive.edges.lookout import Lookout
+from paper_repro.solver.adaptive.edges.lookout import OFF_EDGE, Lookout
 from paper_repro.solver.adaptive.edges.schedule import Schedule, are_apart
-from paper_repro.solver.adaptive.failures import Cause, StageError, StepError
-from paper_repro.solver.adaptive.first_step import first_length, first_rule, layer_width
+from paper_repro.solver.adaptive.failures import WRONG_JACOBIAN, Cause, StageError, StepError
+from paper_repro.solver.adaptive.first_step import (
+    first_drowned,
+    first_length,
+    first_rule,
+    layer_width,
+)
 from paper_repro.solver.adaptive.newton.linearisation import Jacobian
 from paper_repro.solver.adaptive.newton.solver import Newton
 from paper_repro.solver.adaptive.plan import Plan
@@ -60,7 +67,7 @@ class Stepper:
 
     def __init__(self, system: System, equation: Equation, plan: Plan, floor: float) -> None:
         self._system, self._plan, self._radau = system, plan, radau(plan.stages)
-        self._y = system.y0.astype(equation.dtype)
+        self._equation, self._y = equation, system.y0.astype(equation.dtype)
         self._past = Past(system, plan, self._y, floor / 2)
         self._newton = Newton(system, equation)
         self._tolerance = tolerance = Tolerance(plan.rtol, plan.atol, system)
@@ -70,7 +77,7 @@ class Stepper:
         self._growth, self._watchdog = GrowthLimit(system, plan.stages), Watchdog(system)
         self._schedule, self._lookout = Schedule(system, plan), Lookout(system, equation)
         self.missed, self.n_poles = MissedSteps(system.alphas, tolerance), self._past.n_poles
-        self._allowed = tolerance.aim(self._y[None])  # the tolerance of the last trial
+        self._sizes = tolerance.aim(self._y[None]) / plan.rtol  # those of the last trial
 
         self._restart(system.t0)
         jacobian = self._newton.jacobian.matrix
@@ -83,14 +90,14 @@ class Stepper:
             self._restart(self._clock.edge)
         while True:
             clock = self._clock
-            if cause := self._watchdog.verdict(clock.now):
+            if cause := self._watchdog.verdict(clock.now, self._wrong_jacobian):
                 self._relax_or_stop(cause, at_floor=False)
             length = self._lengths.propose(clock.elapsed, clock.end, self._growth.longest)
             if self._lookout.is_due_before(clock, length.h) and self._finds_edge(length.h):
                 continue
             try:
                 trial = self._judge.trial(self._equations(length), clock, length.is_shortest)
-                self._allowed = trial.solved.allowed
+                self._sizes = trial.solved.allowed / self._plan.rtol
                 is_due = self._lookout.is_due_after(clock, length.h, trial.error, trial.is_rough)
                 if is_due and not length.is_shortest and self._finds_edge(length.h):
                     self._watchdog.rejected(is_unsolved=False)
@@ -104,6 +111,38 @@ class Stepper:
                 else:
                     self._reject(length, math.inf, None)
 
+    def overlooks_output(self, found: Found, part: Piece) -> bool:
+        """Return whether an output time in this `part` of a step calls for another step.
+
+        A time at which `fun` is not as the stages say becomes an edge. The steps on either side of
+        it then see what happens there, be it a jump or a smooth bump.
+        """
+        clock, outputs, piece = self._clock, self._plan.outputs, found.piece
+        if not len(outputs):
+            return False
+        times = outputs[outputs.searchsorted(clock.now) : outputs.searchsorted(part.last_time)]
+        if not len(times) or found.length.is_shortest:
+            return False
+        elapsed = np.maximum(times - clock.origin, max(clock.elapsed, OFF_EDGE * piece.h))
+        states = piece(elapsed)
+        if h := first_drowned(piece, times - clock.origin, states, self._tolerance):
+            self._lengths.limit(h)
+            return True
+        calls = clock.inside(np.maximum(times, clock.origin + elapsed[0]).tolist(), elapsed)
+        values, theta = self._equation.probes(calls, states), (elapsed - piece.start) / piece.h
+        response = partial(self._newton.response, found.trial.step)
+        while (index := first_surprise(found.trial, theta, values, response)) is not None:
+            t = float(times[index])
+            if are_apart(clock.now, t) and are_apart(t, clock.edge):
+                self._schedule.add(t)
+                self._clock = clock._replace(edge=t)
+                self._finds_edge(self._clock.end - clock.elapsed)
+                return True
+            if self._finds_edge(piece.h):  # no step fits before or after this time
+                return True
+            times, theta, values = (each[index + 1 :] for each in (times, theta, values))
+        return False
+
     def take(self, found: Found, piece: Piece) -> None:
         """Move to the end of `piece`, which is that of the step or its first part."""
         trial, length, clock = found.trial, found.length, self._clock
@@ -113,7 +152,7 @@ class Stepper:
         elif trial.is_noisy:
             self.missed.add_rounding(found.piece, trial.solved.allowed)
         if piece is not found.piece:
-            slopes = interpolated(rule, slopes, piece.h / length.h * rule.c)
+            slopes = interpolated(trial.step, slopes, piece.h / length.h * rule.c)
         if piece.h:
             self._past.advance(rule, piece.h, slopes)
         self._y, self._slope = piece.values[-1], slopes[-1]
@@ -124,7 +163,7 @@ class Stepper:
         self._tolerance.note(self._clock.now, self._y, trial.misses)
         # The user has asked for the steps that end at a breakpoint or are as long as max_step.
         is_ours = length.is_free or piece is not found.piece or self._lookout.has_found(clock.edge)
-        self._watchdog.accepted(piece, is_ours, trial.is_rough or trial.misses)
+        self._watchdog.accepted(piece, is_ours, trial.is_rough or trial.misses, self._sizes)
 
     def jump(self, t: float, y: Array) -> None:
         """Go on from the present time t with this state, and the same memory."""
@@ -146,7 +185,7 @@ class Stepper:
         self._clock = Clock.at(origin, edge, is_t0, len(plan.delays) > 0)
         self._slope = None
         self._opening = first_rule(system, plan, self._y)
-        h = min(first_length(system, plan, self._opening, self._clock, self._y), plan.max_step)
+        h = min(first_length(system, plan, self._opening, self._clock), plan.max_step)
         self._lengths.restart(h, is_t0)
         short = min(h, edge - origin)
         (t,) = self._clock.stage_times(np.array([_JUST_AFTER * short]))
@@ -157,12 +196,12 @@ class Stepper:
         opening = self._opening if self._slope is None and not length.is_shortest else None
         rule = opening or self._radau
         times, known = self._clock.stage_times(h * rule.c), self._past.known_part(rule, h, y)
-        return Step(rule, times, h, h**self._system.alphas, known, y, self._slope)
+        return Step(rule, times, h, h**self._system.alphas, known, y, self._slope, self._sizes)
 
     def _finds_edge(self, h: float) -> bool:
         """Search the next step, and return whether an edge now changes it."""
-        clock = self._clock
-        edges = self._lookout.search(clock, h, self._y, self._allowed, self._newton.terms)
+        clock, allowed = self._clock, self._plan.rtol * self._sizes
+        edges = self._lookout.search(clock, h, self._y, allowed, self._newton.terms)
         for edge in edges:
             self._schedule.add(edge)
         if edges and clock.elapsed and not are_apart(clock.now, edges[-1]):
@@ -197,7 +236,16 @@ class Stepper:
         is_slow = self._growth.allows(self._newton.jacobian.matrix, _BLOW_UP_STEPS * length.h)
         self._relax_or_stop(cause if is_slow else Cause.GROWTH, length.at_floor)
 
+    def _wrong_jacobian(self) -> Cause | None:
+        """Return which of `jac` and `jac_sparsity` does not fit `fun` here, if one was given."""
+        (t,) = self._clock.stage_times(np.zeros(1))
+        matrix = self._newton.jacobian.matrix
+        is_given = self._system.jac is not None or self._system.jac_sparsity is not None
+        if not is_given or not self._equation.is_wrong(matrix, t, self._y, self._sizes):
+            return None
+        return Cause.WRONG_SPARSITY if self._system.jac is None else Cause.WRONG_JAC
+
     def _relax_or_stop(self, cause: Cause, at_floor: bool) -> None:
         """Stop aiming beyond the plain tolerance, or raise `StepError` if that is done already."""
-        if not self._tolerance.relax():
+        if cause in WRONG_JACOBIAN or not self._tolerance.relax():
             raise StepError(cause, self._clock.now, at_floor)

@@ -12,9 +12,15 @@ from paper_repro.methods.bdf import bdf_power
 from paper_repro.methods.scheme import PowerDefect, Scheme
 from paper_repro.solver.capacity import require_memory
 from paper_repro.solver.equation import Equation
-from paper_repro.solver.linear import Matrix, factorise, factorise_stages
+from paper_repro.solver.linear import Matrix, factorise, factorise_stages, row_weights
 from paper_repro.solver.uniform.grid import Grid
-from paper_repro.solver.uniform.newton import Linearisation, Newton, NewtonError, trusted_size
+from paper_repro.solver.uniform.newton import (
+    Linearisation,
+    Newton,
+    NewtonError,
+    sizes_of,
+    trusted_size,
+)
 from paper_repro.solver.uniform.plan import Plan
 from paper_repro.solver.uniform.starting_term import StartingTerm, trusted_exponents, vandermonde
 
@@ -127,14 +133,14 @@ def _solve_together(
         jacobian = equation.jacobian(t, y, c)
         magnitude = trusted_size(equation, jacobian, t, y, c)
         if len(blocks) == 1:
-            solve = _diagonalised_solver(equation, blocks[0][0], jacobian)
+            solve = _diagonalised_solver(equation, blocks[0][0], jacobian, sizes_of(y))
         else:
-            solve = _assembled_solver(equation, blocks, jacobian)
+            solve = _assembled_solver(equation, blocks, jacobian, sizes_of(y))
         return Linearisation(
             solve,
             lambda v: integrated((magnitude @ v.reshape(count, size).T).T, np.abs),
             reusable=True,
-            grows=False,  # the uncorrected steps have vouched for the branch
+            grows=lambda: False,  # the uncorrected steps have vouched for the branch
             revision=equation.revision,
         )
 
@@ -144,20 +150,20 @@ def _solve_together(
 
 
 def _diagonalised_solver(
-    equation: Equation, matrix: Array, jacobian: Matrix
+    equation: Equation, matrix: Array, jacobian: Matrix, scale: Array
 ) -> Callable[[Array], Array]:
     """Return a solver for I - C (x) J that factorises only systems of the size of J."""
     size, real = jacobian.shape[0], equation.dtype.kind != "c"
     values, vectors = linalg.eig(matrix)
     solve, count = factorise_stages(
-        jacobian, values, vectors.astype(complex), partial(np.full, size), real
+        jacobian, values, vectors.astype(complex), partial(np.full, size), real, scale
     )
     equation.nlu += count
     return lambda residual: solve(residual.reshape(-1, size)).ravel()
 
 
 def _assembled_solver(
-    equation: Equation, blocks: list[tuple[Array, Any]], jacobian: Matrix
+    equation: Equation, blocks: list[tuple[Array, Any]], jacobian: Matrix, scale: Array
 ) -> Callable[[Array], Array]:
     """Return a solver for the whole system, for components with different matrices C."""
     count, size = len(blocks[0][0]), jacobian.shape[0]
@@ -174,4 +180,5 @@ def _assembled_solver(
     del values
     whole.eliminate_zeros()
     equation.nlu += 1
-    return factorise(whole, np.ones(count * size, equation.dtype))
+    c = np.ones(count * size, equation.dtype)
+    return factorise(whole, c, row_weights(whole, c, np.tile(scale, count)))

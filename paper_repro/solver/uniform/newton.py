@@ -6,6 +6,7 @@ than the present one.
 """
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.growth import GrowthTest
-from paper_repro.solver.linear import Matrix, Solver, factorise
+from paper_repro.solver.linear import Matrix, Solver, factorise, row_weights
 
 _ROUND_OFF = 4 * np.finfo(float).eps
 _CHORD_ITERATIONS = 12
@@ -28,6 +29,10 @@ _REUSABLE_STIFFNESS = 1e9
 _CHECKED_STIFFNESS = 1e6
 # The most noise that `fun` may have, relative to the largest value of a component so far.
 _NOISE_LIMIT = 1e-7
+# If a step has a mode that grows too fast, I - c J is nearly singular on the way to any
+# root, and the iterations crawl. A system above this size is checked for one at these iterations.
+_COSTLY_SIZE, _CHECKS = 64, (2, 4, 8, 16, 32, 64)
+_GROWS = "the solution grows too fast for this step size"
 
 
 class NewtonError(Exception):
@@ -45,8 +50,8 @@ class Linearisation(NamedTuple):
         The map from |y| to c |J| |y|, the size of the terms that are rounded in a residual.
     reusable : bool
         Whether later steps may use it.
-    grows : bool
-        Whether J has a mode that grows too fast for the step.
+    grows : callable
+        Says whether J has a mode that grows too fast for the step. That can be costly to find out.
     revision : int
         The equation's revision when J was formed.
     """
@@ -54,7 +59,7 @@ class Linearisation(NamedTuple):
     solve: Solver
     magnitude: Callable[[Array], Array]
     reusable: bool
-    grows: bool
+    grows: Callable[[], bool]
     revision: int
 
 
@@ -65,12 +70,17 @@ def trusted_size(equation: Equation, jacobian: Matrix, t: float, y: Array, c: Ar
     return 0 * size if matters and equation.is_overstated(jacobian, t, y) else size
 
 
+def sizes_of(y: Array) -> Array:
+    """Return the size of each component. One that is zero counts as large as the largest."""
+    return np.where(y != 0, np.abs(y), np.abs(y).max() or 1)
+
+
 def step_solver(equation: Equation, c: Array, alphas: Array, span: float, rtol: float) -> "Newton":
     """Return the iteration for the ordinary steps of `equation`."""
     # A real mode of this time scale makes I - c J singular, and a faster one changes its sign.
     horizon = float(np.clip(c ** (1 / alphas), 1e-300, span).min())
     growth, c = GrowthTest(alphas, span, equation.hidden), c.astype(equation.dtype)
-    factorised: tuple[Matrix, Solver, bool] | None = None
+    factorised: tuple[Matrix, Solver, Callable[[], bool]] | None = None
 
     def linearise(t: float, y: Array) -> Linearisation:
         nonlocal factorised
@@ -78,8 +88,8 @@ def step_solver(equation: Equation, c: Array, alphas: Array, span: float, rtol: 
         if factorised is None or factorised[0] is not jacobian:
             equation.nlu += 1
             factorised = None  # frees the old factors first
-            solve = factorise(jacobian, c)
-            factorised = jacobian, solve, growth.time_scale(jacobian, horizon) < horizon
+            solve = factorise(jacobian, c, row_weights(jacobian, c, sizes_of(y)))
+            factorised = jacobian, solve, cache(partial(growth.exceeds, jacobian, horizon))
         _, solve, grows = factorised
         size = trusted_size(equation, jacobian, t, y, c)
         reusable = bool((c.real * size.diagonal()).max() < _REUSABLE_STIFFNESS)
@@ -128,7 +138,7 @@ class Newton:
             y = self._chord(t, base, guess)
         except np.linalg.LinAlgError:
             y = None
-        if y is None or self._linear.grows or self._linear.revision != self._equation.revision:
+        if y is None or self._linear.grows() or self._linear.revision != self._equation.revision:
             self.smooth_steps = 0
             return self._damped(t, base, previous)
         self.smooth_steps += 1
@@ -186,8 +196,9 @@ class Newton:
     def _damped(self, t: float, base: Array, y: Array) -> Array:
         """Alternate damped Newton steps, each with a new Jacobian, and tries of `_chord`."""
         start, stalls = y, 0
+        grew: Callable[[], bool] | None = None
         self._peak = np.maximum(self._peak, np.abs(y))
-        for _ in range(_DAMPED_ITERATIONS):
+        for iteration in range(1, _DAMPED_ITERATIONS + 1):
             residual = self._residual(t, base, y)
             if not np.isfinite(residual).all():
                 raise NewtonError("fun or the solution is no longer finite")
@@ -210,6 +221,10 @@ class Newton:
                 if noise <= 1 and self._is_noise(t, base, y, residual):
                     self._noise = max(self._noise, 4 * noise)
                     return self._on_branch(y, start)
+            grew = grew or self._linear.grows  # that at the previous state
+            is_costly = iteration in _CHECKS and len(y) > _COSTLY_SIZE
+            if (is_costly or not progress) and (grew() or self._linear.grows()):
+                raise NewtonError(_GROWS)
             if not progress:
                 break
             y = moved
@@ -246,6 +261,6 @@ class Newton:
 
     def _on_branch(self, y: Array, start: Array) -> Array:
         """Refuse a root that does not tend to the previous state as the step shrinks."""
-        if self._linear.grows and (np.abs(y - start) * self._weights > 1).any():
-            raise NewtonError("the solution grows too fast for this step size")
+        if (np.abs(y - start) * self._weights > 1).any() and self._linear.grows():
+            raise NewtonError(_GROWS)
         return y

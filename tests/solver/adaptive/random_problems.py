@@ -8,7 +8,7 @@ from pymittagleffler import mittag_leffler
 from scipy import special
 
 from paper_repro import solve_fde
-from paper_repro.problems.sampled import Samples
+from paper_repro.problems.sampled import Samples, power_response
 from tests.solver.forms.exact import delayed_mean, share_of_tolerance
 
 TOLERANCES = (1e-3, 1e-6, 1e-10)
@@ -85,6 +85,25 @@ def sampled(seed, rtol):
     return share_of_tolerance(y, samples.response(alpha, rate, t), rtol)
 
 
+def pulses(seed, rtol):
+    """Up to five short pulses on a steady input. Each covers an output, and may be stiff."""
+    rng = np.random.default_rng(seed)
+    alpha, span = rng.choice([1, *rng.uniform(0.1, 1, 4)]), 10 ** rng.uniform(-2, 3)
+    rate, t = 10 ** rng.uniform(-1, 6) / span**alpha, span * np.sort(rng.random(200))
+    centres = rng.choice(t[:-1], rng.integers(1, 6), replace=False)[:, None]
+    on, off = (centres + np.array([-span, span]) * 10 ** rng.uniform(-6, -2.5, (len(centres), 2))).T
+    heights, on = 10 ** rng.uniform(-2, 2, len(on)), np.maximum(on, 0)
+
+    def fun(t, y):
+        return rate * (1 + heights @ ((on < t) & (t < off)) - y)
+
+    def response(times):
+        return rate * power_response(0, alpha, rate, t[:, None] - times)
+
+    y = solve_fde(fun, (0, span), 0, alpha, rtol=rtol, t_eval=t).y[0]
+    return share_of_tolerance(y, response(0)[:, 0] + (response(on) - response(off)) @ heights, rtol)
+
+
 def delayed(seed, rtol):
     """Decay towards the mean of two to five lagged states."""
     rng = np.random.default_rng(seed)
@@ -127,7 +146,8 @@ def oscillation(seed, rtol):
 
 
 if __name__ == "__main__":
-    for kind, count in ((textbook, 200), (sampled, 100), (delayed, 20), (oscillation, 10)):
+    counts = {textbook: 200, sampled: 100, pulses: 100, delayed: 20, oscillation: 10}
+    for kind, count in counts.items():
         cells = []
         for rtol in TOLERANCES:
             shares = [kind(seed, rtol) for seed in range(count)]

@@ -12,7 +12,7 @@ from paper_repro.problems.collection import CASES
 from paper_repro.problems.sampled import power_response
 from paper_repro.problems.small import relaxation_solution
 from paper_repro.solver.adaptive.collocation.radau import fractional_power, radau
-from tests.solver.adaptive.random_problems import TOLERANCES, delayed, sampled, textbook
+from tests.solver.adaptive.random_problems import TOLERANCES, delayed, pulses, sampled, textbook
 
 EACH_RTOL = pytest.mark.parametrize("rtol", TOLERANCES)
 
@@ -36,7 +36,9 @@ def test_tableau(s):
 
 
 @EACH_RTOL
-@pytest.mark.parametrize(("kind", "count"), [(textbook, 20), (sampled, 8), (delayed, 3)])
+@pytest.mark.parametrize(
+    ("kind", "count"), [(textbook, 20), (sampled, 8), (pulses, 8), (delayed, 3)]
+)
 def test_random_problems(kind, count, rtol):
     assert max(kind(seed, rtol) for seed in range(count)) <= 1
 

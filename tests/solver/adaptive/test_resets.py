@@ -165,3 +165,55 @@ def test_the_work_is_in_proportion_to_the_spikes():
 def test_a_bad_reset_is_named(reset, error, words):
     with pytest.raises(error, match=words):
         neuron(1000, events=spike(reset=reset))
+
+
+def test_a_dose_within_rounding_of_the_end():
+    doses = event(lambda t, y: np.sin(np.pi * t / 0.7), reset=lambda t, y: y + 1)
+    solution = solve_fde(lambda t, y: -y, (0, 4.9), 1, 0.5, events=doses)
+    assert (solution.t[-1], len(solution.t_events[0])) == (4.9, 8)
+    assert solution.y[0, -1] == pytest.approx(2.47327358, rel=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.5, 1])
+@pytest.mark.parametrize("seed", range(8))
+def test_doses_beside_breakpoints_and_outputs_fire_once_and_after_the_output(seed, alpha):
+    rng = np.random.default_rng(seed)
+    period, t0 = round(rng.uniform(0.1, 3), 1), rng.choice([0, -1.3, 100.1])
+    times = t0 + period * np.arange(1, 7)
+    marks = times + rng.integers(-2, 3, 6) * np.spacing(times)
+    doses = event(lambda t, y: np.sin(np.pi * (t - t0) / period), reset=lambda t, y: y + 1)
+    options = {"events": doses, "t_eval": marks, "breakpoints": marks[: 6 * (seed % 2)]}
+    solution = solve_fde(lambda t, y: -y, (t0, marks[-1]), 0, alpha, **options)
+    assert solution.t_events[0][:6] == pytest.approx([t0, *times[:5]], abs=1e-12)
+    exact = np.cumsum(decay(alpha, period * np.arange(1, 7)))
+    assert solution.y[0] == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize("ulps", [-1, 0, 1, 3, 10, 40])
+@pytest.mark.parametrize("place", [0.3, 1.1, 2.3])
+@pytest.mark.parametrize("reset", [None, lambda t, y: y + 1])
+def test_an_event_beside_the_start_a_breakpoint_or_the_end(place, ulps, reset):
+    time = place + ulps * np.spacing(place) * (-1 if place == 2.3 else 1)
+    options = {"events": event(lambda t, y: t - time, reset=reset), "breakpoints": [1.1]}
+    solution = solve_fde(lambda t, y: -y, (0.3, 2.3), 1, 0.5, **options)
+    assert solution.t_events[0] == pytest.approx([time] * int(0.3 <= time <= 2.3), abs=1e-14)
+    assert (np.diff(solution.t) > 0).all()
+    assert solution.t[-1] == 2.3
+    lag = np.array([2.0, 2.3 - time] if reset and 0.3 <= time < 2.3 - 4e-15 else [2.0])
+    assert solution.y[0, -1] == pytest.approx(decay(0.5, lag).sum(), rel=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.2])
+@pytest.mark.parametrize("level", [0.52, 0.55, 0.6])
+def test_a_reset_of_another_component_does_not_fire_its_event_again(alpha, level):
+    count = event(lambda t, y: y[0] - level, reset=lambda t, y: y + np.array([0, 1]))
+    solution = solve_fde(lambda t, y: [-y[0], 0], (0, 3), [1, 0], alpha, events=count)
+    assert solution.y[1, -1] == len(solution.t_events[0]) == 1
+
+
+def test_a_terminal_event_keeps_the_output_at_its_time():
+    for time in np.arange(1, 20) / 10:
+        options = {"events": event(lambda t, y, end: t - end, terminal=True), "args": (time,)}
+        t = np.linspace(0, 2, 21)
+        found = solve_fde(lambda t, y, _: -y, (0, 2), 1, 0.5, t_eval=t, **options).t
+        assert found[-1] == pytest.approx(time)

@@ -14,7 +14,7 @@ from paper_repro.solver.adaptive.newton.solver import Newton, Solved
 # The last Legendre coefficient may vanish by symmetry, so the one before it counts too.
 _LAST_TWO = np.array([0.25, 1.0])
 # Coefficients fail to decay if the last two reach this share of the three before them.
-_NO_DECAY = 0.25
+NO_DECAY = 0.25
 # f jumps if this share of its variation in a step lies between two neighbouring nodes, and if that
 # is more than the second share of f, which noise in single precision is not.
 _JUMP_SHARE, _LEAST_JUMP = 0.75, 1e-4
@@ -51,7 +51,7 @@ def estimate(step: Step, solved: Solved, newton: Newton, crosses_jump: bool) -> 
 def is_rough(rule: Rule, values: Array) -> bool:
     """Return whether the Legendre coefficients of one component fail to decay."""
     *earlier, _, before_last, last = np.abs(rule.to_legendre[-6:].dot(values)).tolist()
-    return bool(max(before_last, last) >= _NO_DECAY * max(earlier))
+    return bool(max(before_last, last) >= NO_DECAY * max(earlier))
 
 
 def jumps(step: Step, slopes: Array) -> Array | None:

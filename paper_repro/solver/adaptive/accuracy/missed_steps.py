@@ -81,7 +81,7 @@ class MissedSteps:
 
     def drowned(self, piece: Piece, states: Array) -> Array:
         """Return which of these states of a step, in rows, are so small that its error shows."""
-        return np.asarray((piece.errors > self._tolerance.at_each(states)).any(axis=1))
+        return self._tolerance.drowns(piece, states)
 
     def judge(self, piece: Piece, times: Array, states: Array) -> None:
         """Note any doubt about states that the user gets."""

@@ -9,8 +9,6 @@ _TARGET = 0.15
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 10.0
 # The same for the trend, which after an edge is the steady growth of the steps.
 _LEAST_TREND, _GREATEST_TREND = 0.5, 3.0
-# The factor when Newton's method fails, as in RADAU5.
-_UNSOLVED_FACTOR = 0.5
 # The solution is singular at an edge. So the error of the first step goes like a low power of h,
 # typically this one, and that step may have to shrink by many decades.
 _FIRST_POWER, _LEAST_FIRST_FACTOR = 1.5, 0.02
@@ -60,9 +58,10 @@ def predicted_length(h: float, ideal: float, ideal_before: float) -> float:
 def shorter_length(h: float, error: float, power: float, least: float, failures: int) -> float:
     """Return the step to try after this many `failures` in a row.
 
+    With no estimate, it goes half the way to the `least` factor, in logarithms.
     A repeated failure shows that the error is not like h^power, so the factor is compounded.
     """
-    factor = max(ideal_length(1, error, power), least) if error < math.inf else _UNSOLVED_FACTOR
+    factor = max(ideal_length(1, error, power), least) if error < math.inf else math.sqrt(least)
     return h * factor**failures
 
 

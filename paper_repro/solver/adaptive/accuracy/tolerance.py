@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from paper_repro.arrays import Array, largest
+from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.system import System
 
 # The default atol is rtol times this share of the state's size, but no less than the second
@@ -81,13 +82,12 @@ class Tolerance:
         absolute = self._default(size) * self._units if self._atol is None else self._atol
         return np.asarray(self.rtol * sizes + absolute + 1e-300)
 
-    def at_each(self, values: Array) -> Array:
-        """Return the tolerance at each row of the user's components, by that row's own size."""
-        sizes = np.abs(values)
-        own = _SHARE * self.rtol * sizes[:, : self._shown].max(axis=1, keepdims=True)
-        allowed = self.rtol * sizes + (own if self._atol is None else self._atol)
-        allowed[:, self._shown :] = np.inf
-        return np.asarray(allowed)
+    def drowns(self, piece: Piece, states: Array) -> Array:
+        """Return which of these states of a step, in rows, are so small that its error shows."""
+        sizes, errors = np.abs(states[:, : self._shown]), piece.errors[: self._shown]
+        own = _SHARE * self.rtol * sizes.max(axis=1, keepdims=True)
+        absolute = own if self._atol is None else self._atol[: self._shown]
+        return np.asarray((errors > self.rtol * sizes + absolute).any(axis=1))
 
     def aim(self, values: Array) -> Array:
         """Return the error to aim for in a step with these values, in rows."""

@@ -1,11 +1,12 @@
 """Ends a run whose steps get nowhere."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from paper_repro.arrays import largest
+from paper_repro.arrays import Array, largest
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.failures import Cause
 from paper_repro.solver.adaptive.plan import MAX_STEPS
@@ -13,11 +14,16 @@ from paper_repro.solver.system import System
 
 # Crossing a jump in y takes up to 100 attempts, so several must fit in a window.
 _WINDOW = 1000
-# A window is noisy if rough steps made this share of its progress. Such a run may need the second
-# number of further attempts.
-_ROUGH_SHARE, _NOISY_ATTEMPTS = 0.4, 5000
-# A window is stuck if Newton's method failed in this share of it. Likewise.
-_UNSOLVED_SHARE, _STUCK_ATTEMPTS = 0.1, 10**6
+# A run whose steps are short for a bad reason may need this many more attempts.
+_AFFORDABLE = 5000
+# One such reason is noise or chatter: rough steps make this share of the progress.
+_ROUGH_SHARE = 0.4
+# The other is that Newton's method fails in the first share of the attempts, while no step changes
+# a component by the second share of its size. Where nonlinearity limits the steps, they do more.
+_UNSOLVED_SHARE, _HARDLY = 0.1, 0.01
+# The user's Jacobian is checked after this many failures. A large system would take minutes for a
+# whole window.
+_UNSOLVED_BEFORE_CHECK = 25
 # A run is ended as too slow after this many windows, unless the changes of y in a step have fallen
 # to the second share meanwhile, as in an oscillation that dies down.
 _PATIENCE, _DIES_DOWN = 10, 0.9
@@ -25,24 +31,32 @@ _PATIENCE, _DIES_DOWN = 10, 0.9
 
 @dataclass
 class Window:
-    """Some attempts, the time that they gained, and the largest change of y in one step."""
+    """Some attempts, the time that they gained, and the largest change of y in one step.
+
+    The relative activity takes each component's change over its own size.
+    """
 
     attempts: int = 0
     unsolved: int = 0
     progress: float = 0.0
     rough_progress: float = 0.0
     activity: float = 0.0
+    relative_activity: float = 0.0
 
     def needs(self, remaining: float) -> float:
         """Return the attempts that this much more time would take at the same pace."""
         return self.attempts * remaining / self.progress if self.progress else math.inf
 
-    def is_stuck(self, remaining: float) -> bool:
-        """Return whether noise, chatter or Newton's method keeps the steps too short."""
-        if self.rough_progress > _ROUGH_SHARE * self.progress:
-            return self.needs(remaining) > _NOISY_ATTEMPTS
+    def is_noisy(self, remaining: float) -> bool:
+        """Return whether noise or chatter keeps the steps too short."""
+        is_rough = self.rough_progress > _ROUGH_SHARE * self.progress
+        return is_rough and self.needs(remaining) > _AFFORDABLE
+
+    def is_stalled(self, remaining: float) -> bool:
+        """Return whether Newton's method keeps the steps too short."""
         is_unsolved = self.unsolved > _UNSOLVED_SHARE * self.attempts
-        return is_unsolved and self.needs(remaining) > _STUCK_ATTEMPTS
+        affordable = _AFFORDABLE if self.relative_activity < _HARDLY else MAX_STEPS / 10
+        return is_unsolved and self.needs(remaining) > affordable
 
 
 class Watchdog:
@@ -50,29 +64,47 @@ class Watchdog:
 
     def __init__(self, system: System) -> None:
         self._system, self._window = system, Window()
+        self._recent = Window()  # since the Jacobian was last checked
         self._slow: list[Window] = []  # the latest ones in a row whose pace is too slow
 
-    def accepted(self, piece: Piece, counts: bool, is_rough: bool) -> None:
-        """Take a step. It `counts` unless the user asked for one so short."""
-        window = self._window
-        window.attempts += counts
-        window.progress += piece.h
-        window.rough_progress += piece.h * (counts and is_rough)
-        change = self._system.shown(piece.values[-1] - piece.values[0])
-        window.activity = max(window.activity, largest(np.abs(change)))
+    def accepted(self, piece: Piece, counts: bool, is_rough: bool, sizes: Array) -> None:
+        """Take a step, in components of these sizes. It `counts` unless the user made it short."""
+        activity = relative = 0.0
+        if self._is_suspicious:
+            change = np.abs(piece.values[-1] - piece.values[0])
+            activity, relative = largest(self._system.shown(change)), largest(change / sizes)
+        for window in (self._window, self._recent):
+            window.attempts += counts
+            window.progress += piece.h
+            window.rough_progress += piece.h * (counts and is_rough)
+            window.activity = max(window.activity, activity)
+            window.relative_activity = max(window.relative_activity, relative)
+
+    @property
+    def _is_suspicious(self) -> bool:
+        """Whether the run has had failures or is long, so that its activity may come to matter."""
+        return bool(self._slow or self._window.unsolved or 2 * self._window.attempts > _WINDOW)
 
     def rejected(self, is_unsolved: bool) -> None:
         """Take an attempt. It `is_unsolved` if Newton's method failed."""
-        self._window.attempts += 1
-        self._window.unsolved += is_unsolved
+        for window in (self._window, self._recent):
+            window.attempts += 1
+            window.unsolved += is_unsolved
 
-    def verdict(self, t: float) -> Cause | None:
+    def verdict(self, t: float, wrong_jacobian: Callable[[], Cause | None]) -> Cause | None:
         """Return what is wrong, if the run should end at the time t."""
+        remaining = self._system.t_end - t
+        if self._recent.unsolved >= _UNSOLVED_BEFORE_CHECK:
+            recent, self._recent = self._recent, Window()
+            if recent.is_stalled(remaining) and (cause := wrong_jacobian()):
+                return cause
         if self._window.attempts < _WINDOW:
             return None
-        window, self._window, remaining = self._window, Window(), self._system.t_end - t
-        if window.is_stuck(remaining):
+        window, self._window = self._window, Window()
+        if window.is_noisy(remaining):
             return Cause.INACCURATE
+        if window.is_stalled(remaining):
+            return Cause.STALLED
         dies_down = self._slow and window.activity < _DIES_DOWN * self._slow[0].activity
         is_slow = window.needs(remaining) > MAX_STEPS and not dies_down
         self._slow = [*self._slow, window] if is_slow else []

@@ -23,6 +23,8 @@ class Tableau(Rule):
         The Runge-Kutta matrix A.
     to_start : ndarray, shape (s,)
         Extrapolates values at the stage times to 0.
+    stages_to_legendre : ndarray, shape (s, s)
+        Takes values at the stage times to the Legendre coefficients of their polynomial.
     decay : ndarray, shape (s + 1, s + 1)
         Coefficients in x of a denominator, in row 0, and the numerators of r = (I + x A)^-1 1.
     feed : ndarray, shape (s, s)
@@ -49,6 +51,7 @@ class Tableau(Rule):
         a = integrals @ lagrange
         self.a = (a + (integrals - a @ exact[:, :s]) @ lagrange).astype(float)
         self.to_start = at_nodes[0, :s] @ lagrange
+        self.stages_to_legendre = lagrange
         gaps = self.nodes[:, None] - self.nodes + np.eye(s + 1)
         self._barycentric = 1 / gaps.prod(axis=1)
 

@@ -14,7 +14,8 @@ class Step(NamedTuple):
     """The equations Y = H + h^alpha W f(times, Y) for the stages Y, which are rows.
 
     `c` is h^alpha for each component, and `known` is H. `y` and `slope` are y and f at the start
-    of the step. Just after an edge there is no slope, since f may have jumped.
+    of the step. Just after an edge there is no slope, since f may have jumped. `scale` is in
+    proportion to the size that each component has, or to which it matters.
     """
 
     rule: Rule
@@ -24,6 +25,7 @@ class Step(NamedTuple):
     known: Array
     y: Array
     slope: Array | None
+    scale: Array
 
 
 class Piece(NamedTuple):
@@ -65,7 +67,7 @@ class Piece(NamedTuple):
         return self._replace(h=h, values=self(self.start + h * self.rule.nodes))
 
 
-def interpolated(rule: Rule, at_stages: Array, theta: Array) -> Array:
-    """Return values at the shares theta of a step, from the polynomial through its stages alone."""
-    at_start = radau(rule.s).to_start.dot(at_stages)
-    return np.asarray(rule.weights(theta).dot(np.vstack([at_start, at_stages])))
+def interpolated(step: Step, slopes: Array, theta: Array) -> Array:
+    """Return f at the shares theta of a step, from its `slopes` at the stages."""
+    at_start = radau(step.rule.s).to_start.dot(slopes) if step.slope is None else step.slope
+    return np.asarray(step.rule.weights(theta).dot(np.vstack([at_start, slopes])))

@@ -64,7 +64,10 @@ class Clock(NamedTuple):
     def stage_times(self, offsets: Array) -> list[float]:
         """Return the times that lie these ascending distances ahead."""
         elapsed = self.elapsed + offsets
-        times: list[float] = (self.origin + elapsed).tolist()
+        return self.inside((self.origin + elapsed).tolist(), elapsed)
+
+    def inside(self, times: list[float], elapsed: Array) -> list[float]:
+        """Return ascending times for `fun`, which are this far from the origin, clear of edges."""
         first, last = self.first, self.last
         if times[0] < first or times[-1] > last:
             times = [last if t > last else first if t < first else t for t in times]

@@ -11,7 +11,7 @@ from paper_repro.solver.equation import Equation
 from paper_repro.solver.system import System
 
 # Roughness that is left in f acts on y like a random walk. This is its share of the tolerance.
-_SHARE = 0.2
+_SHARE = 0.1
 # A good step is searched only if its error is above this share of the tolerance. The estimate can
 # be 20 times too low across many small kinks, and this leaves room for that.
 _FAINT = 0.002
@@ -19,8 +19,8 @@ _FAINT = 0.002
 _LONGEST_GAP = 32
 # A step above this share of the span is searched if it is twice as long as the last search.
 _LONG = 0.01
-# A search keeps this share of a step away from the last edge, where f may be infinite.
-_OFF_EDGE = 1e-12
+# A probe keeps this share of a step away from the last edge, where f may be infinite.
+OFF_EDGE = 1e-12
 # A rejected step is searched again if it is this many times shorter, since the probes are closer.
 _CLOSER = 4
 # A search reaches this many steps back and ahead, since it cannot see an edge at its very ends.
@@ -74,7 +74,7 @@ class Lookout:
         if self._pause:
             self._pause -= 1
             return []
-        a = max(clock.now - _BEHIND * h, clock.first, clock.origin + _OFF_EDGE * h)
+        a = max(clock.now - _BEHIND * h, clock.first, clock.origin + OFF_EDGE * h)
         b = min(clock.now + _AHEAD * h, clock.last)
         threshold = _SHARE * math.sqrt(h / self._span) * allowed / h**self._alphas
         try:

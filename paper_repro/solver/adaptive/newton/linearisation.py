@@ -1,5 +1,6 @@
 """Keeps the Jacobian and the factors of Newton's matrix, and renews them only when that pays."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,12 +44,13 @@ class Jacobian(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """A solver for Newton's matrix, and what it was made for."""
+    """A solver for Newton's matrix, what it is for, and any Jacobian of the last stage."""
 
     solve: Solver
     rule: Rule
     h: float
     jacobian: Matrix
+    at_end: Jacobian | None
 
 
 class Linearisation:
@@ -64,6 +66,8 @@ class Linearisation:
         self._system, self._equation = system, equation
         self._is_small = len(system.y0) <= SMALL_SYSTEM
         self._probe = _PROBE * uneven(len(system.y0))
+        # The stages that stand for all. A third pays only if it needs no finite differences.
+        self._few = 2 if equation.jacobian_calls else 3
         self._matrices: dict[Rule, StageMatrix] = {}
         self._factors: Factors | None = None
         self.jacobian = Jacobian(None, -1, 0, False)
@@ -105,11 +109,11 @@ class Linearisation:
         self._factors = self.factorise(step, self.jacobian.matrix)
         return self._factors
 
-    def factorise(self, step: Step, jacobian: Matrix) -> Factors:
+    def factorise(self, step: Step, jacobian: Matrix, at_end: Jacobian | None = None) -> Factors:
         """Return new factors, which are not kept."""
-        solve, count = self.matrix(step.rule).factorise(jacobian, step.c)
+        solve, count = self.matrix(step.rule).factorise(jacobian, step)
         self._equation.count_factorisations(count)
-        return Factors(solve, step.rule, step.h, jacobian)
+        return Factors(solve, step.rule, step.h, jacobian, at_end)
 
     def drop_borrowed_factors(self, step: Step) -> bool:
         """Drop the factors if they were made for another length or Jacobian, and say if so."""
@@ -119,14 +123,29 @@ class Linearisation:
             return True
         return False
 
-    def along(self, step: Step, stages: Array) -> tuple[Array, Jacobian]:
-        """Return a Jacobian for each stage, interpolated from a few, and that of the last stage."""
-        # A third one in a step pays only if it needs no finite differences.
-        count = 2 if self._equation.jacobian_calls else 3
-        chosen, weights = through_some_stages(step.rule.s, count)
+    def can_follow(self, step: Step) -> bool:
+        """Return whether a Jacobian for each stage is affordable, and may help."""
+        return self.matrix(step.rule).is_whole and not self.jacobian.is_steady
+
+    def following(self, step: Step, stages: Array) -> Factors | None:
+        """Return factors with a Jacobian for each stage, interpolated from a few, if finite."""
+        chosen, weights = through_some_stages(step.rule.s, self._few)
         formed = [self.form(step.times[i], stages[i], step.c) for i in chosen]
         known = np.array([each.matrix for each in (self.jacobian, *formed)])
-        return weights.dot(known.reshape(count + 1, -1)).reshape(-1, *known.shape[1:]), formed[-1]
+        each = weights.dot(known.reshape(len(known), -1)).reshape(-1, *known.shape[1:])
+        return self.factorise(step, each, formed[-1]) if largest(np.abs(each)) < math.inf else None
+
+    def left_out(self, step: Step, stages: Array) -> Array:
+        """Return the residual that a linearly implicit step leaves at these stages.
+
+        It comes from the nonlinear part of f. That is smooth, so a few calls of `fun` are enough,
+        which saves a fifth of the time on a nonlinear equation.
+        """
+        chosen, weights = through_some_stages(step.rule.s, self._few)
+        some = stages.take(chosen, axis=0)
+        rest = self._equation.stages([step.times[i] for i in chosen], some)
+        rest -= (some - step.y).dot(self.jacobian.matrix.T) + step.slope
+        return np.asarray(step.c * self.matrix(step.rule).integral(weights[:, 1:].dot(rest)))
 
     def at_end(self, step: Step, y: Array, f: Array, iterations: int) -> Jacobian:
         """Return the Jacobian for the end of a step, where `fun` is f at y.

@@ -1,14 +1,15 @@
 """The matrices W of a rule, and the factors of Newton's matrix I - h^alpha W (x) J."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import linalg
 
 from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.collocation.rule import Rule
+from paper_repro.solver.adaptive.collocation.step import Step
 from paper_repro.solver.adaptive.plan import WHOLE_OPENING, WHOLE_RADAU
-from paper_repro.solver.linear import Matrix, Solver, factorise_stages
+from paper_repro.solver.linear import Matrix, Solver, factorise_stages, relative_sizes
 from paper_repro.solver.system import System
 
 
@@ -25,6 +26,7 @@ class StageMatrix:
         self._rule, self._alphas, self._is_real = rule, system.alphas, is_real
         self._groups = [(rule.integral(a), columns) for a, columns in system.groups().items()]
         self.is_whole = rule.s * len(self._alphas) <= (WHOLE_OPENING if rule.opens else WHOLE_RADAU)
+        self._entries = _entries(rule.s, len(self._alphas)) if self.is_whole else {}
 
     def integral(self, rows: Array) -> Array:
         """Return W times the rows."""
@@ -34,25 +36,31 @@ class StageMatrix:
         """Return W^-1 times the rows."""
         return self._product(1, rows)
 
-    def factorise(self, jacobian: Matrix, c: Array) -> tuple[Solver, int]:
-        """Return a solver, where c is h^alpha, and the number of LU factorisations that it took.
+    def factorise(self, jacobian: Matrix, step: Step) -> tuple[Solver, int]:
+        """Return a solver for a step, and the number of LU factorisations that it took.
 
         If the matrix `is_whole`, `jacobian` may be a stack with one for each stage.
         """
+        c = step.c
         if not self.is_whole:  # the stages fall apart in the eigenbasis of W
             values, vectors, exponents = self._eigenbasis
             return factorise_stages(
-                jacobian, values, vectors, lambda value: c * value**exponents, self._is_real
+                jacobian,
+                values,
+                vectors,
+                lambda value: c * value**exponents,
+                self._is_real,
+                step.scale,
             )
         # The entry in row (i, k) and column (j, l) is W_k[i, j] c_k J_j[k, l], for stages i and j.
         s, size = self._rule.s, len(c)
-        by_row = np.empty((size, s, size), float if self._is_real else complex)
-        np.multiply(jacobian, -c[:, None], out=by_row.transpose(1, 0, 2))
-        matrix = (self._coupling * by_row.reshape(size, -1)).reshape(s * size, -1)
-        matrix.ravel()[:: s * size + 1] += 1
+        factors = (jacobian * -c[:, None]).take(self._entries[jacobian.ndim])
+        matrix = self._coupling * factors + self._identity
+        # These are the `row_weights`. The early stages of an opening step need their own.
+        weights = 1 / np.abs(matrix).dot(relative_sizes(step.scale).take(self._entries[1]))
         getrf, getrs = self._lapack
-        lu, pivots, _ = getrf(matrix.T, 1)  # the transpose is this array in LAPACK's own layout
-        return lambda residual: getrs(lu, pivots, residual.ravel(), 1)[0].reshape(s, size), 1
+        lu, pivots, _ = getrf((matrix.T * weights).T, 1)
+        return lambda rows: getrs(lu, pivots, weights * rows.ravel())[0].reshape(s, size), 1
 
     def _product(self, which: int, rows: Array) -> Array:
         if len(self._groups) == 1:
@@ -73,8 +81,14 @@ class StageMatrix:
 
     @cached_property
     def _coupling(self) -> Array:
-        """W_k[i, j] at the index [i, k, (j, l)]."""
-        return np.repeat(self._each[0].swapaxes(0, 1), len(self._alphas), axis=2)
+        """W_k[i, j], in the layout of the whole matrix."""
+        size = len(self._alphas)
+        by_stage = np.repeat(self._each[0].swapaxes(0, 1), size, axis=2)
+        return by_stage.reshape(self._rule.s * size, -1)
+
+    @cached_property
+    def _identity(self) -> Array:
+        return np.eye(len(self._coupling), dtype=float if self._is_real else complex)
 
     @cached_property
     def _lapack(self) -> Array:
@@ -87,6 +101,16 @@ class StageMatrix:
         order = float(self._alphas.max()) if self._rule.opens else 1.0
         values, vectors = linalg.eig(self._rule.integral(order)[0])
         return values, vectors, self._alphas / order
+
+
+@lru_cache(maxsize=8)
+def _entries(s: int, size: int) -> dict[int, Array]:
+    """Return the indices that spread an array over the whole matrix, by its number of axes.
+
+    Those arrays are a vector of components, one Jacobian, and a Jacobian for each stage.
+    """
+    _, k, j, column = np.indices((s, size, s, size)).reshape(4, s * size, -1)
+    return {1: column[0], 2: k * size + column, 3: (j * size + k) * size + column}
 
 
 def rescaled(solve: Solver, ratios: Array) -> Solver:

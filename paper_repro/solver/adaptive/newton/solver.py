@@ -20,6 +20,8 @@ from paper_repro.solver.system import System
 # After a first correction of this many tolerances, one Jacobian for all stages would converge
 # slowly. A small system then gets one for each stage, which saves up to 80% of the calls.
 _NONLINEAR = 3.0
+# They are formed again if the next correction is still this share of that one.
+_NO_GAIN = 0.7
 # A correction of this share of y changes the tolerance, which is then worked out again.
 _REWEIGH = 0.1
 # A residual above this share of the tolerance must be explained if it changes by less than the
@@ -117,10 +119,22 @@ class Newton:
         if self._linear.lacks_components:
             self._linear.renew(step.times[0], step.y, step.c)
         factors, values = self._linear.factors(step), step.y[None].repeat(step.rule.s + 1, 0)
-        if step.slope is not None:  # a linearly implicit step, which needs no call of fun
-            slopes = step.slope[None].repeat(step.rule.s, 0)
-            values[1:] += factors.solve(self._residual(step, values[1:], slopes))
-        return self._iterate(step, goal, values, factors)
+        if step.slope is None:
+            return self._iterate(step, goal, values, factors, _NONLINEAR)
+        # A linearly implicit step needs no call of fun.
+        stages, slopes = values[1:], step.slope[None].repeat(step.rule.s, 0)
+        stages += factors.solve(self._residual(step, stages, slopes))
+        if self._linear.can_follow(step):
+            correction = factors.solve(self._linear.left_out(step, stages))
+            if (
+                _NONLINEAR
+                < (size := largest(np.abs(correction) / step.scale) / goal.rtol)
+                < math.inf
+            ):
+                stages += correction
+                factors = self._linear.following(step, stages) or factors
+                return self._iterate(step, goal, values, factors, _NO_GAIN * size)
+        return self._iterate(step, goal, values, factors, _NONLINEAR)
 
     def _slopes(self, step: Step, goal: Goal, values: Array) -> Array:
         """Return f at the stages, or raise `StageError` if one is outside the domain of `fun`."""
@@ -139,10 +153,11 @@ class Newton:
         residual -= stages
         return residual
 
-    def _iterate(self, step: Step, goal: Goal, values: Array, factors: Factors) -> Solved:
-        """Iterate on `values` in place, for as long as that converges fast."""
-        stages, linear, at_end = values[1:], self._linear, None
-        may_follow = linear.matrix(step.rule).is_whole and not self.jacobian.is_steady
+    def _iterate(
+        self, step: Step, goal: Goal, values: Array, factors: Factors, large: float
+    ) -> Solved:
+        """Iterate on `values` in place. After a `large` first correction, renew the Jacobians."""
+        stages, linear = values[1:], self._linear
         weights: Array | None = None
         change_before: Array | None = None
         residual_before: Array | None = None
@@ -155,9 +170,10 @@ class Newton:
             correction = factors.solve(residual)
             stages += correction
             change = np.abs(correction)
-            if weights is None or goal.rtol * largest(change * weights) > _REWEIGH:
+            if weights is None or goal.rtol * (size := largest(change * weights)) > _REWEIGH:
                 allowed, weights = _weights(goal, values)
-            if not (size := largest(change * weights)) < math.inf:
+                size = largest(change * weights)
+            if not size < math.inf:
                 break
             before = None if change_before is None else largest(change_before * weights)
             verdict = stopping.verdict(
@@ -168,14 +184,12 @@ class Newton:
             if verdict == "converged":
                 if not self._may_be_stuck(step, stages, residual, residual_before, weights):
                     slopes = self._final_slopes(step, stages, slopes, correction, factors)
-                    return Solved(values, slopes, allowed, iteration, at_end)
+                    return Solved(values, slopes, allowed, iteration, factors.at_end)
                 if iteration > 1:
                     break
             change_before, residual_before = change, residual
-            if iteration == 1 and size > _NONLINEAR and may_follow:
-                each, last = linear.along(step, stages)
-                if largest(np.abs(each)) < math.inf:
-                    factors, at_end, change_before = linear.factorise(step, each), last, None
+            if iteration == 1 and size > large and linear.can_follow(step):
+                factors, change_before = linear.following(step, stages) or factors, None
         raise StageError(Cause.UNSOLVED)
 
     def _final_slopes(
@@ -226,7 +240,7 @@ class Newton:
             correction, weights = factors.solve(residual), _weights(goal, values)[1]
             if largest(np.abs(correction)) <= _NEARLY_SOLVED * largest(np.abs(values)):
                 with suppress(StageError, np.linalg.LinAlgError):
-                    return self._iterate(step, goal, values.copy(), factors)
+                    return self._iterate(step, goal, values.copy(), factors, _NONLINEAR)
             distance = _distance(correction, weights)
             for damping in _DAMPINGS:
                 trial = stages + damping * correction

@@ -4,14 +4,39 @@ import math
 import reprlib
 from collections.abc import Collection
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver import arguments
 from paper_repro.solver.adaptive.collocation.step import Piece
+from paper_repro.solver.adaptive.edges.clock import MARGIN
+from paper_repro.solver.adaptive.plan import Plan
+from paper_repro.solver.differences import uneven
 from paper_repro.solver.system import System
+
+
+class _Scan(NamedTuple):
+    """The zeros of an event in a step, and where the event stands at the end of it."""
+
+    piece: Piece | None
+    zeros: list[float]
+    time: float
+    value: float
+    on_initial_zero: bool
+
+
+def _reach(piece: Piece, elapsed: float) -> float:
+    """Return how far rounding may move the time origin + elapsed."""
+    return 2 * MARGIN * math.ulp(max(abs(piece.origin + elapsed), elapsed))
+
+
+def _nodes(piece: Piece, earliest: float, t_end: float) -> tuple[list[float], list[float]]:
+    """Return a step's nodes from its origin, and as times that rounding leaves in order."""
+    nodes = piece.start + piece.h * piece.rule.nodes
+    times = np.clip(piece.origin + nodes, earliest, t_end)
+    return nodes.tolist(), np.where(nodes >= t_end - piece.origin, t_end, times).tolist()
 
 
 class Event:
@@ -25,8 +50,8 @@ class Event:
         The time and the user's state at each of its zeros so far.
     """
 
-    def __init__(self, name: str, function: object, system: System) -> None:
-        self._name, self._system = name, system
+    def __init__(self, name: str, function: object, system: System, marks: Array) -> None:
+        self._name, self._system, self._marks = name, system, marks
         self._function = arguments.function(name, function)
         terminal: Any = getattr(function, "terminal", None) or 0
         is_number = isinstance(terminal, Real | np.bool_)
@@ -44,38 +69,58 @@ class Event:
         # Its value where it last fired, and a tiny number with its sign before that
         self._at_zero = self._before_zero = 0.0
         self._on_initial_zero = self._last == 0
-        self._scanned: tuple[Piece | None, list[float], float, bool] = None, [], 0.0, False
+        self._time, self._has_fired = system.t0, False
+        self._scanned = _Scan(None, [], system.t0, 0.0, False)
 
     def zeros(self, piece: Piece) -> list[float]:
         """Return the zeros in a step, as times from its origin. Every stage is looked at."""
-        if self._scanned[0] is piece:
-            return self._scanned[1]
-        nodes = (piece.start + piece.h * piece.rule.nodes).tolist()
+        if self._scanned.piece is piece:
+            return self._scanned.zeros
+        nodes, times = _nodes(piece, self._time, self._system.t_end)
         zeros, after, on_initial_zero = [], self._last, self._on_initial_zero
         if on_initial_zero and not self._direction:
             on_initial_zero = False
             zeros.append(nodes[0])
-        for start, end, state in zip(nodes, nodes[1:], piece.values[1:], strict=False):
-            before, after = after, self.value(piece.origin + end, state)
+        noise = self._noise(piece) if self._has_fired and not after else 0.0
+        for start, end, t, state in zip(
+            nodes, nodes[1:], times[1:], piece.values[1:], strict=False
+        ):
+            before, after = after, self.value(t, state)
+            if not before and abs(after) <= noise:  # it has not yet left the zero at which it fired
+                after = 0.0
             if on_initial_zero and after:
                 on_initial_zero = False
                 if after * self._direction > 0:
                     zeros.append(start)
             if self._crosses(before, after):
                 zeros.append(self._root(piece, {start: before, end: after}) if start < end else end)
-        self._scanned = piece, zeros, after, on_initial_zero
+        self._scanned = _Scan(piece, zeros, times[-1], after, on_initial_zero)
         return zeros
 
     def move_on(self) -> None:
         """Go to the end of the step that was last given to `zeros`."""
-        _, _, self._last, self._on_initial_zero = self._scanned
+        _, _, self._time, self._last, self._on_initial_zero = self._scanned
+        self._has_fired &= not self._last
 
-    def first_float_at(self, piece: Piece, elapsed: float) -> float:
-        """Return the time of a zero, such that the event t - 8 gives 8 and not a neighbour."""
-        t = piece.origin + elapsed
-        nearby = (t + k * math.ulp(t) for k in sorted(range(-4, 5), key=abs))
+    def time_of(self, piece: Piece, elapsed: float) -> float:
+        """Return the time of a zero.
+
+        Within rounding, that is an output time, a breakpoint or the end if there is one. Otherwise
+        it is a float at which the event vanishes, so that t - 8 gives 8 and not a neighbour.
+        """
+        t, reach = piece.origin + elapsed, _reach(piece, elapsed)
+        marks = self._marks[self._marks.searchsorted(t - reach) :]
+        if is_near := marks.searchsorted(t + reach, side="right"):
+            return float(marks[is_near - 1])
+        nearby = (t + k * math.ulp(t) for k in sorted(range(-MARGIN, MARGIN + 1), key=abs))
         state = piece(np.array([elapsed]))[0]
         return next((time for time in nearby if not self.value(time, state)), t)
+
+    def _noise(self, piece: Piece) -> float:
+        """Return how far from zero the rounding of t and the error of y may put the event."""
+        t, state = piece.origin + piece.start, piece.values[0]
+        later, moved = t + 2 * _reach(piece, piece.start), state + piece.errors * uneven(len(state))
+        return max(abs(self.value(later, state)), abs(self.value(t, moved)), abs(self._at_zero))
 
     def after_reset(self, t: float, state: Array) -> Array:
         """Return the whole state after the reset, which changes only the user's components."""
@@ -93,6 +138,7 @@ class Event:
         """Count the event as zero here, where it has fired, whichever way its value has rounded."""
         self._before_zero = math.copysign(1e-300, self._last) if self._last else 0.0
         self._last, self._at_zero, self._on_initial_zero = 0.0, self.value(t, state), False
+        self._time, self._has_fired = t, True
 
     def crosses_by_jump(self, t: float, state: Array, is_own: bool) -> bool:
         """Take the state after a reset, and return whether that makes the event fire.
@@ -145,23 +191,26 @@ class Events:
         The time of the terminal event, once there is one.
     """
 
-    def __init__(self, events: Any, system: System) -> None:
+    def __init__(self, events: Any, system: System, plan: Plan) -> None:
         named = {"events": events}
         if isinstance(events, list | tuple | np.ndarray):
             named = {f"events[{index}]": function for index, function in enumerate(events)}
-        self.each = [Event(name, function, system) for name, function in named.items()]
+        marks = np.sort(np.concatenate([plan.outputs, plan.breakpoints, [system.t_end]]))
+        marks = marks.clip(system.t0, system.t_end)
+        self.each = [Event(name, function, system, marks) for name, function in named.items()]
         self._system = system
         self.stop: float | None = None
 
     def record(self, piece: Piece, skipped: Collection[Event] = ()) -> list[float]:
         """Take a step, and return the times of its events up to a terminal one, from its origin."""
-        events = [event for event in self.each if event not in skipped]
+        if not (events := [event for event in self.each if event not in skipped]):
+            return []
         zeros = [(zero, event) for event in events for zero in event.zeros(piece)]
         for event in events:
             event.move_on()
         kept = []
         for elapsed, event in sorted(zeros, key=lambda pair: pair[0]):
-            t = min(piece.origin + elapsed, self._system.t_end)
+            t = event.time_of(piece, elapsed)
             if self.stop is not None and t > self.stop:
                 break
             self.note(event, t, piece(np.array([elapsed]))[0])

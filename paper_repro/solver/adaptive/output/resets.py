@@ -41,7 +41,7 @@ class Resets:
         if not found:
             return piece, None
         elapsed, event = min(found, key=lambda pair: pair[0])
-        t = min(event.first_float_at(piece, elapsed), self._system.t_end)
+        t = event.time_of(piece, elapsed)
         part = piece.until(t)
         # Others may fire within rounding of the same time.
         fired = [other for other in self._with_reset if other is event or other.zeros(part)]
