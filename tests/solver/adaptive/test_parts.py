@@ -94,3 +94,9 @@ def test_the_default_atol_is_a_thousandth_of_rtol_times_the_largest_component():
         return solve_fde(lambda t, y: [0, 1e-3 * np.cos(30 * t)], (0, 9), [1, 0], 1, **options)
 
     assert solve().nfev == solve(atol=1e-9).nfev != solve(atol=3e-8).nfev
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.6, 0.9])
+def test_the_last_steps_do_not_close_in_on_the_end_by_halves(alpha):
+    t = solve_fde(lambda t, y: -y, (0, 1e12), 1, alpha, rtol=1e-10).t
+    assert (t > 0.99e12).sum() <= 13  # the stages of one step

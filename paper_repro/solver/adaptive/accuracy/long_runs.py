@@ -22,7 +22,7 @@ _FORESIGHT = 100
 # From the present step length, no more than this many are expected: those of about 100 periods.
 _MANY_STEPS = 2000
 # Smaller shares would only chase rounding errors.
-_LEAST_STEP_SHARE, _LEAST_JUMP_SHARE = 0.01, 1e-7
+_LEAST_STEP_SHARE, _LEAST_JUMP_SHARE = 0.002, 1e-7
 
 
 class LongRun:

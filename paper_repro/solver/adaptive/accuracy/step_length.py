@@ -31,13 +31,15 @@ class Length(NamedTuple):
     """A step length h, and what limits it.
 
     It `is_shortest` if it is a few ulp of the time, or else `at_floor`, the least that the poles
-    resolve. It `is_free` if neither an edge nor `max_step` limits it.
+    resolve. It `is_free` if neither an edge nor `max_step` limits it, and `is_half` if one more
+    step of this length reaches the edge.
     """
 
     h: float
     is_shortest: bool
     at_floor: bool
     is_free: bool
+    is_half: bool
 
 
 def ideal_length(h: float, error: float, power: float) -> float:
@@ -58,11 +60,12 @@ def predicted_length(h: float, ideal: float, ideal_before: float) -> float:
 def shorter_length(h: float, error: float, power: float, least: float, failures: int) -> float:
     """Return the step to try after this many `failures` in a row.
 
-    With no estimate, it goes half the way to the `least` factor, in logarithms.
-    A repeated failure shows that the error is not like h^power, so the factor is compounded.
+    With no estimate, it goes half the way to the `least` factor, in logarithms. Otherwise a
+    repeated failure shows that the error is not like h^power, so the factor is compounded.
     """
-    factor = max(ideal_length(1, error, power), least) if error < math.inf else math.sqrt(least)
-    return h * factor**failures
+    if error == math.inf:
+        return h * math.sqrt(least)
+    return h * max(ideal_length(1, error, power), least) ** failures
 
 
 def fitted_length(h: float, elapsed: float, end: float, max_step: float) -> float:
@@ -106,7 +109,8 @@ class StepLength:
         rung = round(_RUNGS * math.log2(max(wanted, least) / self._max_step))
         h = least if is_shortest else self._max_step * 2 ** (rung / _RUNGS)
         h = fitted_length(h, elapsed, end, self._max_step)
-        return Length(h, is_shortest, least == self._floor, is_free)
+        is_half = end - elapsed <= (1 + _STRETCH) * h
+        return Length(h, is_shortest, least == self._floor, is_free, is_half)
 
     def accepted(self, length: Length, error: float, is_noisy: bool) -> None:
         """Take a step that had this error. If that may be rounding, no shorter step reduces it."""
@@ -120,7 +124,7 @@ class StepLength:
             self._wanted, self._across_jump = self._across_jump, 0.0
         else:
             self._wanted, self._ideal = predicted_length(h, ideal, self._ideal or ideal), ideal
-        if is_noisy:
+        if is_noisy or length.is_half:  # the trend of halved steps would halve them again
             self._wanted = max(self._wanted, h)
         if self._failures:
             self._wanted = min(self._wanted, _SECOND_STEP * h)

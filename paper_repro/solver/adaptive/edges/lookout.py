@@ -31,6 +31,8 @@ _AROUND_GUESS, _OVERLAP = 1.7, 0.1
 # This many edges in a row, each within this share of the span from the last, are taken for noise,
 # such as the stairs of single precision.
 _DENSE_COUNT, _DENSE_SPACING = 16, 1e-6
+# Each time that noise is met, this many times more roughness is left to the error estimate.
+_LENIENCY = 5
 
 
 class Lookout:
@@ -44,6 +46,7 @@ class Lookout:
         self._found: deque[float] = deque(maxlen=_DENSE_COUNT)  # the first edge of each search
         self._searched = -math.inf, -math.inf  # the latest interval with no edge inside
         self._gap = self._wait = 0  # steps between two searches, and until the next
+        self._share = _SHARE
         self._pause = self._next_pause = 0  # searches to leave out, because fun is noisy
 
     def has_found(self, edge: float) -> bool:
@@ -76,7 +79,7 @@ class Lookout:
             return []
         a = max(clock.now - _BEHIND * h, clock.first, clock.origin + OFF_EDGE * h)
         b = min(clock.now + _AHEAD * h, clock.last)
-        threshold = _SHARE * math.sqrt(h / self._span) * allowed / h**self._alphas
+        threshold = min(self._share * math.sqrt(h / self._span), 1) * allowed / h**self._alphas
         try:
             edges = self._scan(clock, a, b, y, threshold, terms)
         except NoiseError:
@@ -92,6 +95,7 @@ class Lookout:
 
     def _take_for_noise(self) -> None:
         self._found.clear()
+        self._share *= _LENIENCY
         self._pause, self._next_pause = self._next_pause, 2 * self._next_pause + 1
 
     def _scan(
