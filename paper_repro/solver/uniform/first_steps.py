@@ -13,14 +13,14 @@ from paper_repro.methods.scheme import PowerDefect, Scheme
 from paper_repro.solver.capacity import require_memory
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.linear import Matrix, factorise, factorise_stages, row_weights
-from paper_repro.solver.uniform.grid import Grid
-from paper_repro.solver.uniform.newton import (
+from paper_repro.solver.root import (
     Linearisation,
     Newton,
     NewtonError,
     sizes_of,
     trusted_size,
 )
+from paper_repro.solver.uniform.grid import Grid
 from paper_repro.solver.uniform.plan import Plan
 from paper_repro.solver.uniform.starting_term import StartingTerm, trusted_exponents, vandermonde
 

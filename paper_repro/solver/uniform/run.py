@@ -7,9 +7,9 @@ from paper_repro.arrays import Array
 from paper_repro.solver.capacity import require_output_memory
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.result import Solution, SolverError
+from paper_repro.solver.root import NewtonError
 from paper_repro.solver.system import System
 from paper_repro.solver.uniform.first_steps import dense_copies
-from paper_repro.solver.uniform.newton import NewtonError
 from paper_repro.solver.uniform.output import ChosenTimes, EveryStep
 from paper_repro.solver.uniform.plan import make_plan
 from paper_repro.solver.uniform.stepper import Stepper

@@ -6,9 +6,10 @@ from itertools import islice
 
 from paper_repro.arrays import Array
 from paper_repro.solver.equation import Equation
+from paper_repro.solver.root import NewtonError
 from paper_repro.solver.uniform.first_steps import corrected_first_steps
 from paper_repro.solver.uniform.march import march
-from paper_repro.solver.uniform.newton import NewtonError, step_solver
+from paper_repro.solver.uniform.newton import step_solver
 from paper_repro.solver.uniform.plan import Plan
 from paper_repro.solver.uniform.recent_steps import RecentSteps
 from paper_repro.solver.uniform.starting_term import StartingTerm
