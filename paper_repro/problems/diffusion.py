@@ -18,7 +18,8 @@ def interior_points(length: float, s: int) -> Array:
     return length / (s + 1) * np.arange(1, s + 1)
 
 
-def _tridiagonal(below: float, main: float, above: float, s: int) -> Matrix:
+def tridiagonal(below: float, main: float, above: float, s: int) -> Matrix:
+    """Return the sparse s by s matrix with these three diagonals."""
     entries = np.outer([below, main, above], np.ones(s))
     return sparse.dia_array((entries, [-1, 0, 1]), shape=(s, s)).tocsr()
 
@@ -26,7 +27,7 @@ def _tridiagonal(below: float, main: float, above: float, s: int) -> Matrix:
 def nigmatullin(alpha: float, s: int) -> Problem:
     """Return equation (52): D^alpha u = u_xx on (0, pi), from u = sin x."""
     x = interior_points(math.pi, s)
-    laplacian = _tridiagonal(1, -2, 1, s) / x[0] ** 2
+    laplacian = tridiagonal(1, -2, 1, s) / x[0] ** 2
     return Problem(lambda t, y: laplacian @ y, laplacian, np.sin(x), alpha)
 
 
@@ -57,7 +58,7 @@ def fokker_planck(
     """
     x = interior_points(FOKKER_PLANCK_LENGTH, s)
     spread, carry = diffusion / x[0] ** 2, drift / (2 * x[0])
-    linear = _tridiagonal(spread - carry, -2 * spread, spread + carry, s)
+    linear = tridiagonal(spread - carry, -2 * spread, spread + carry, s)
     fixed, diagonal = (linear.toarray(), np.diag) if dense else (linear, sparse.diags_array)
 
     def fun(t: float, y: Array) -> Array:
@@ -81,7 +82,7 @@ def subdiffusion_2d(alpha: float, side: int) -> Problem:
 
 def heat_3d(alpha: float, side: int) -> Problem:
     """Return D^alpha u = u_xx + u_yy + u_zz on the unit cube, from u = 1."""
-    line = _tridiagonal(1, -2, 1, side) * (side + 1) ** 2
+    line = tridiagonal(1, -2, 1, side) * (side + 1) ** 2
     laplacian = sparse.kronsum(sparse.kronsum(line, line), line, format="csr")
     return Problem(lambda t, y: laplacian @ y, laplacian, np.ones(side**3), alpha)
 

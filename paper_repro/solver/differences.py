@@ -8,11 +8,19 @@ from scipy import sparse
 
 from paper_repro.arrays import Array, largest
 from paper_repro.solver.linear import Matrix
+from paper_repro.solver.mass import IDENTITY, Mass
 
 # The usual step; two for a function that bends within it, as on a large offset; one towards zero,
 # for a function that jumps just beyond y; and one for noise, as in single precision.
 _RELATIVE_STEPS = (2.0**-26, 2.0**-35, 2.0**-43, -(2.0**-26), 2.0**-12)
 _SMALLEST_SCALE = 1e-280
+# A shift that is lost in the rounding of a constraint would make Newton's matrix singular. It
+# counts as lost below this share of the terms.
+_RESOLVED = 1e-13
+# A lost shift is lengthened by this factor.
+_LONGER = 1e6
+# With constraints, no component counts as smaller than this share of the largest.
+_LEAST_SHARE = 1e-3
 
 
 def uneven(size: int) -> Array:
@@ -29,7 +37,8 @@ class FiniteDifferences:
         The columns that each call of the function serves.
     """
 
-    def __init__(self, size: int, pattern: Matrix | None) -> None:
+    def __init__(self, size: int, pattern: Matrix | None, mass: Mass = IDENTITY) -> None:
+        self._constraints, self._is_algebraic = mass.constraints, mass.is_algebraic
         self._pattern = None if pattern is None else sparse.csc_array(pattern != 0)
         colours = np.arange(size) if self._pattern is None else _colours(self._pattern)
         by_colour = np.argsort(colours, kind="stable")
@@ -42,12 +51,14 @@ class FiniteDifferences:
         """Return the Jacobian of `fun` at y, with the first step that a shorter one confirms."""
         f = fun(y).copy()
         usual, weight = None, np.abs(c)
+        if self._constraints is not None:  # these have no term M y to hide behind
+            weight = np.where(self._constraints, 1e100, weight)
         for step in self._steps:
             jacobian, shift = self._differences(fun, y, f, c, step)
             probe = y + shift * self._probe
             shift, lengths = probe - y, np.abs(probe - y)
             mismatch = np.abs(fun(probe) - f - jacobian @ shift) - 1e-14 * np.abs(f)
-            # Only what matters in I - c J counts. A probe outside the domain of fun proves nothing.
+            # Only what matters in M - c J counts. A probe outside the domain of fun proves nothing.
             allowed = 0.1 * (weight * (abs(jacobian) @ lengths) + lengths)
             if largest(allowed) < math.inf and not largest(weight * mismatch > allowed):
                 if step in _RELATIVE_STEPS[:3]:  # the others are last resorts
@@ -61,6 +72,8 @@ class FiniteDifferences:
     ) -> tuple[Matrix, Array]:
         """Return the Jacobian, and the shifts: `step` times each component's size."""
         scale, steps = np.abs(y), np.where(y.real < 0, -step, step)
+        if self._constraints is not None:
+            scale = np.maximum(scale, _LEAST_SHARE * largest(scale) or 1)
         greatest = largest(scale)
         if scale.item(scale.argmin()) < _SMALLEST_SCALE:
             scale, steps[y == 0] = np.where(y != 0, scale, np.abs(c * f)), abs(step)
@@ -78,13 +91,29 @@ class FiniteDifferences:
                 changes[colour] = fun(state) - f
             shift = (shifted - y).real
             jacobian = self._assembled(changes, shift)
-            # An empty column may be a step that was lost in rounding against the large
-            # components. Lengthen it until it shows or is as long as theirs.
-            stale = scale < 1e-2 * greatest
-            if not (largest(stale) and largest(stale := stale & (abs(jacobian).sum(axis=0) == 0))):
+            if self._constraints is None:
+                # An empty column may be a step that was lost in rounding against the large
+                # components. Lengthen it until it shows or is as long as theirs.
+                stale = scale < 1e-2 * greatest
+                if largest(stale):
+                    stale &= abs(jacobian).sum(axis=0) == 0
+                least, most = 1e-24 * greatest, greatest
+            else:
+                least, most = 1e-24, _LONGER * max(greatest, 1)
+                stale = self._lost(jacobian, y, f, shift) & (scale < most)
+            if not largest(stale):
                 return jacobian, shift
-            scale[stale] = np.clip(1e6 * scale[stale], 1e-24 * greatest, greatest)
+            scale[stale] = np.clip(_LONGER * scale[stale], least, most)
             colours = np.unique(self._colours[stale]).tolist()
+
+    def _lost(self, jacobian: Matrix, y: Array, f: Array, shift: Array) -> Array:
+        """Return the columns to repeat, so that each constraint and algebraic unknown shows."""
+        size, lengths = abs(jacobian[self._constraints]), np.abs(shift)
+        rounding = _RESOLVED * (size @ np.abs(y) + np.abs(f[self._constraints]))
+        shows = size * lengths / (rounding[:, None] + 1e-300) > 1
+        if not shows.sum(axis=1).all():
+            return np.asarray(lengths < _LONGER * lengths.min())
+        return np.asarray(self._is_algebraic & (shows.sum(axis=0) == 0))
 
     def _assembled(self, changes: Array, steps: Array) -> Matrix:
         pattern = self._pattern

@@ -10,12 +10,13 @@ from paper_repro.solver.adaptive.plan import DEFAULT_RTOL
 from paper_repro.solver.adaptive.run import solve_adaptive
 from paper_repro.solver.forms.chain import Chain
 from paper_repro.solver.forms.delays import Delays
+from paper_repro.solver.forms.mass_matrix import with_mass
 from paper_repro.solver.result import Solution
 from paper_repro.solver.uniform.run import solve_uniform
 
 _ADAPTIVE = ("rtol", "atol", "max_step", "breakpoints", "dense_output", "events", "delays", "past")
 _UNIFORM = ("order", "history", "starting_terms", "scheme")
-OPTIONS = (*_ADAPTIVE, "n_steps", *_UNIFORM, "t_eval", "args", "progress")
+OPTIONS = (*_ADAPTIVE, "n_steps", *_UNIFORM, "mass", "t_eval", "args", "progress")
 
 
 def solve(
@@ -44,6 +45,8 @@ def solve(
         given |= {"delays": delays.delays, "listener": delays}
     _refuse(given, ("past",), "is the state before t0 of an equation with delays: give delays too")
     system = chain.system(fun, span, jac, jac_sparsity, args)
+    if "mass" in given:
+        system = with_mass(system, chain, given.pop("mass"))
     # Trial states may overflow or leave the domain of fun. Newton's method sees that and backs off.
     with np.errstate(all="ignore"):
         return (solve_uniform if is_uniform else solve_adaptive)(system, t_eval, progress, **given)

@@ -37,6 +37,7 @@ def solve_fde(
     derivatives: ArrayLike | None = None,
     jac: Any = None,
     jac_sparsity: Any = None,
+    mass: Any = None,
     t_eval: ArrayLike | None = None,
     args: Sequence[Any] | None = None,
     progress: bool = False,
@@ -64,6 +65,10 @@ def solve_fde(
         `fun`. The default is finite differences.
     jac_sparsity : array_like or sparse matrix, optional
         Non-zero where the Jacobian may be. It makes finite differences cheap.
+    mass : array_like or sparse matrix, optional
+        A constant M, for the equation D^alpha (M y) = fun(t, y) in the flattened state. Up to
+        order 1 it may be singular. Only M y0 then counts, and the output at t0 is the state that
+        meets the constraints.
     t_eval : array_like, optional
         Ascending times at which to keep the solution. The default is every stage or step.
     args : tuple, optional
@@ -166,7 +171,8 @@ def solve_multiterm(
     jac_sparsity : list, optional
         Their patterns, again one for each.
     **options
-        Any other option of `solve_fde`. Events are functions of t and y.
+        Any other option of `solve_fde`. Events are functions of t and y, and `mass` multiplies
+        the highest derivative.
 
     Returns
     -------

@@ -34,13 +34,16 @@ class Equation:
         fun, jac, args, y0 = system.fun, system.jac, system.args, system.y0
         self._fun, self._jac, self._args = fun, jac, args
         self._fun_of_rows = system.fun_of_rows
-        self._shape, self.hidden = y0.shape, system.hidden
+        self._shape = y0.shape
         self._dense_copies = dense_copies if len(y0) > 100 else 0
         self.nfev, self.njev, self.nlu, self.revision = 1, 0, 0, 0
         first = arguments.numeric("the value of fun", fun(t, y0.copy(), *args))
         self.dtype = np.result_type(y0, first)
         self.first_value = self._converted(first, t)
-        self._resting = None if self.first_value.all() else self.first_value == 0
+        self._mass = system.mass
+        # With a mass matrix, a zero in f does not mean that the same component rests.
+        is_resting = (self.first_value == 0) & (system.mass.matrix is None)
+        self._resting = is_resting if is_resting.any() else None
 
         self.constant_jacobian = None
         self._differences = None
@@ -50,7 +53,7 @@ class Equation:
                 self._require_dense_memory("Give a sparse jac, or jac_sparsity")
             else:
                 pattern = self._square("jac_sparsity", pattern)
-            self._differences = FiniteDifferences(len(y0), pattern)
+            self._differences = FiniteDifferences(len(y0), pattern, system.mass)
         elif not callable(jac):
             self.constant_jacobian = self._square("jac", jac)
             if not np.isfinite(abs(self.constant_jacobian).max()):
@@ -125,7 +128,9 @@ class Equation:
         if jacobian is None:
             self.njev += 1
             if self._differences:
-                jacobian = self._differences(lambda state: self.probe(t, state), y, c)
+                jacobian = self._differences(
+                    lambda state: self.probe(t, state), y, c / self._mass.scale
+                )
             else:
                 jacobian = self._square("the value of jac", self._jac(t, y.copy(), *self._args))
         if self._resting is not None:
@@ -185,6 +190,8 @@ class Equation:
             self._require_real(name, matrix)
             if self._dense_copies and not sparse.issparse(matrix) and not useful_band(matrix):
                 self._require_dense_memory("Give jac as a sparse matrix")
+            if np.iscomplexobj(self._mass.matrix):
+                return matrix.astype(complex)
         return matrix
 
     def _require_real(self, name: str, value: Matrix) -> None:

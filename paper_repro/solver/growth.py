@@ -19,19 +19,20 @@ from scipy.linalg import lapack
 
 from paper_repro.arrays import Array, largest
 from paper_repro.solver.dissipation import Dissipation
-from paper_repro.solver.linear import Matrix, factorise
+from paper_repro.solver.linear import Matrix, as_array, factorise, is_hermitian
+from paper_repro.solver.mass import IDENTITY, Mass
 from paper_repro.solver.system import Hidden
 
 # Up to this size, all eigenvalues cost less than a search for a few.
-_SMALL = 48
+SMALL = 48
 # A mode is harmless if it grows by less than this share over the span, or if rounding in J could
 # explain the angle by which it leans to the right.
 _HARMLESS_GROWTH = 0.01
 _HARMLESS_ANGLE = 1e-6
 # One shift finds the eigenvalues up to this many times larger, in this many Arnoldi steps.
-_RUNG = 8.0
+RUNG = 8.0
 _ARNOLDI_STEPS = 20
-_MAX_RUNGS = 40
+MAX_RUNGS = 40
 _MAX_CANDIDATES = 3
 _NEWTON_STEPS = 20
 # A matrix whose rows and columns differ by more than this factor gets this many balancing sweeps.
@@ -41,17 +42,20 @@ _BALANCED, _BALANCING_SWEEPS = 100.0, 50
 class GrowthTest:
     """The test for a system with these orders, over a span of this length."""
 
-    def __init__(self, alphas: Array, span: float, hidden: Hidden | None = None) -> None:
+    def __init__(
+        self, alphas: Array, span: float, hidden: Hidden | None = None, mass: Mass = IDENTITY
+    ) -> None:
         self._dissipation = Dissipation(alphas, hidden)
-        self._alphas, self._span = alphas, span
+        self._alphas, self._span, self._mass = alphas, span, mass
+        self._is_definite = mass.matrix is None  # whether M is known to be positive definite
         self._mixed = bool(alphas.min() < alphas.max())
         self._cosines = np.cos(alphas * math.pi / 2)
         self._searched: tuple[Matrix, float, float] | None = None
 
     def time_scale(self, jacobian: Matrix, horizon: float) -> float:
         """Return 1 / |s| of the fastest growing mode if it is below `horizon`, or else infinity."""
-        if len(self._alphas) <= _SMALL:
-            jacobian = jacobian if isinstance(jacobian, np.ndarray) else jacobian.toarray()
+        if len(self._alphas) <= SMALL:
+            jacobian = as_array(jacobian)
             if self._is_slow(jacobian, horizon):
                 return math.inf
             search = self._search if self._mixed else self._from_eigenvalues
@@ -135,17 +139,17 @@ class GrowthTest:
             if rightmost * horizon ** self._alphas[0] < self._cosines[0]:
                 return []
         rungs: list[float] = []
-        while len(rungs) < _MAX_RUNGS and all(open_rows(s, z).any() for s in (rows, *others)):
+        while len(rungs) < MAX_RUNGS and all(open_rows(s, z).any() for s in (rows, *others)):
             rungs.append(z)
-            z += math.log(_RUNG) / self._alphas[open_rows(rows, z)].max()
+            z += math.log(RUNG) / self._alphas[open_rows(rows, z)].max()
         # From just beyond them all, the nearest roots are the fastest, however densely they lie.
         return [*rungs, z] if rungs else []
 
     def _roots_near(self, jacobian: Matrix, z: float) -> float:
         """Return the least time scale among the harmful roots with log |s| near z."""
         candidates = []
-        for value, vector in _eigenpairs(jacobian, np.exp(-self._alphas * z)):
-            if value.real > 0 and 0.7 / _RUNG < abs(value) < _RUNG**2:
+        for value, vector in _eigenpairs(jacobian, np.exp(-self._alphas * z), self._mass):
+            if value.real > 0 and 0.7 / RUNG < abs(value) < RUNG**2:
                 shares = np.abs(vector) ** 2
                 start = z + cmath.log(value) * shares.sum() / (self._alphas @ shares)
                 if self._mixed or self._scale_of(start) < math.inf:
@@ -153,10 +157,10 @@ class GrowthTest:
         candidates.sort(key=lambda pair: (abs(pair[0].imag) > math.pi / 2, -pair[0].real))
         if not np.iscomplexobj(jacobian):
             candidates = [pair for pair in candidates if pair[0].imag >= 0]
-        if not self._mixed and _is_hermitian(jacobian):
+        if not self._mixed and self._is_definite and is_hermitian(jacobian):
             # No Rayleigh quotient is above the largest eigenvalue, so it needs no confirmation.
-            vectors = (vector / np.linalg.norm(vector) for _, vector in candidates)
-            rate = max((np.vdot(x, jacobian @ x).real for x in vectors), default=0)
+            pairs = ((x.conj(), jacobian @ x, self._mass.times(x)) for _, x in candidates)
+            rate = max(((x.dot(jx) / x.dot(mx)).real for x, jx, mx in pairs), default=0)
             return self._scale_of(math.log(rate) / self._alphas[0]) if rate > 0 else math.inf
         scales = (self._confirmed(jacobian, *pair) for pair in candidates[:_MAX_CANDIDATES])
         return next((s for s in scales if s < math.inf), math.inf)
@@ -169,7 +173,8 @@ class GrowthTest:
         for _ in range(_NEWTON_STEPS):
             c = np.exp(-self._alphas * complex(z))
             try:
-                x = factorise(jacobian, part(c))(part(self._alphas * c * (jacobian @ vector)))
+                solve = factorise(jacobian, part(c), None, self._mass.matrix)
+                x = solve(part(self._alphas * c * (jacobian @ vector)))
             except np.linalg.LinAlgError:
                 return self._scale_of(z)
             step = complex(-1 / np.vdot(vector, x))
@@ -183,11 +188,6 @@ class GrowthTest:
             if abs(z.imag) > math.pi:
                 break
         return math.inf
-
-
-def _is_hermitian(matrix: Matrix) -> bool:
-    """Return whether it is, within the error of finite differences."""
-    return bool(abs(matrix - matrix.conj().T).max() <= _HARMLESS_ANGLE * abs(matrix).max())
 
 
 def _balanced(jacobian: Matrix) -> Matrix:
@@ -207,20 +207,20 @@ def _balanced(jacobian: Matrix) -> Matrix:
     return balanced.tocsr() if sparse.issparse(balanced) else balanced
 
 
-def _eigenpairs(jacobian: Matrix, c: Array) -> Iterator[tuple[complex, Array]]:
-    """Yield the eigenpairs of diag(c) J: all of them, or estimates of those nearest to 1."""
-    if len(c) <= _SMALL:
+def _eigenpairs(jacobian: Matrix, c: Array, mass: Mass) -> Iterator[tuple[complex, Array]]:
+    """Yield the eigenpairs of diag(c) J and M: all of them, or estimates of those nearest to 1."""
+    if len(c) <= SMALL:
         values, vectors = np.linalg.eig(c[:, None] * jacobian)
         yield from zip(values.tolist(), vectors.T, strict=True)
         return
     shift = 1.0123  # not round, so that a round eigenvalue is no pole
-    solve = factorise(jacobian, (c / shift).astype(jacobian.dtype))
+    solve = factorise(jacobian, (c / shift).astype(jacobian.dtype), None, mass.matrix)
     start = np.random.default_rng(0).normal(size=len(c))
     basis = np.zeros((_ARNOLDI_STEPS + 1, len(c)), jacobian.dtype)
     hessenberg = np.zeros((_ARNOLDI_STEPS + 1, _ARNOLDI_STEPS), jacobian.dtype)
     basis[0] = start / np.linalg.norm(start)
     for k in range(1, _ARNOLDI_STEPS + 1):
-        vector = solve(basis[k - 1])
+        vector = solve(mass.times(basis[k - 1]))
         for _ in range(2):  # one pass leaves the vectors short of orthogonal
             overlap = basis[:k].conj() @ vector
             hessenberg[:k, k - 1] += overlap

@@ -1,9 +1,10 @@
-"""LU factorisations of I - diag(c) J that use the structure of J.
+"""LU factorisations of M - diag(c) J that use its structure. A `mass` M of None is the identity.
 
 LAPACK is called directly: for a small system, SciPy's checking wrappers cost more than the solve.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,46 +22,84 @@ _SMALL = 24
 _NARROW_BAND = 12
 _BAND_FILL = 4
 _LEAST_SIZE = 1e-150
+# A symmetric ordering is used if each diagonal entry is this share of the largest in its column,
+# or each in its row. These are then swapped only for a pivot below the second share.
+_LARGE_DIAGONAL, _LEAST_PIVOT = 0.5, 0.01
+# Smaller blocks than SuperLU's defaults save a third of the time in 2-D, and cost none in 3-D.
+_SUPERNODES = {"relax": 1, "panel_size": 4}
+# Finite differences leave a Hermitian matrix this far from being one.
+_ASYMMETRY = 1e-6
 
 
-def factorise(jacobian: Matrix, c: Array, weights: Array | None = None) -> Solver:
-    """Return a solver for I - diag(c) J, in complex arithmetic if c is complex.
+def factorise(
+    jacobian: Matrix, c: Array, weights: Array | None = None, mass: Matrix = None
+) -> Solver:
+    """Return a solver for M - diag(c) J, in complex arithmetic if c is complex.
 
-    The rows are first multiplied by the `weights`, which `row_weights` gives.
+    The rows are first multiplied by the `weights`, which `row_weights` gives. With a mass, each
+    row may have its own units, so the default is then the weights for unknowns of one size.
 
     Raises
     ------
     numpy.linalg.LinAlgError
         If the matrix is singular or not finite.
     """
-    return factoriser(jacobian, weights)(c)
+    if weights is None and mass is not None:
+        weights = row_weights(jacobian, c, np.ones(len(c)), mass)
+    return factoriser(jacobian, weights, mass)(c)
 
 
-def factoriser(jacobian: Matrix, weights: Array | None) -> Callable[[Array], Solver]:
-    """Return `factorise` as a function of c, with the structure of J looked at only once."""
+def factoriser(jacobian: Matrix, weights: Array | None, mass: Matrix) -> Callable[[Array], Solver]:
+    """Return `factorise` as a function of c, with the structure looked at only once."""
     is_sparse, size = sparse.issparse(jacobian), jacobian.shape[0]
-    if not np.isfinite(jacobian.data if is_sparse else jacobian).all():
-        raise np.linalg.LinAlgError("the Jacobian is not finite")
     w = np.ones(size) if weights is None else weights
-    band = None if size <= _SMALL else useful_band(jacobian)
-    if is_sparse and size > _SMALL and not band:
-        return lambda c: _sparse(sparse.eye_array(size) - sparse.diags_array(c) @ jacobian, w)
+    if not (np.isfinite(jacobian.data if is_sparse else jacobian).all() and largest(w) < np.inf):
+        raise np.linalg.LinAlgError("the Jacobian is not finite, or a row of it is empty")
+    band = None if size <= _SMALL else useful_band(jacobian, mass)
+    if is_sparse and size > _SMALL and not band and not isinstance(mass, np.ndarray):
+        left = sparse.eye_array(size) if mass is None else mass
+        return lambda c: _sparse(left - sparse.diags_array(c) @ jacobian, w)
     offsets = range(-band[0], band[1] + 1) if band else ()
     rows = [slice(max(-offset, 0), size - max(offset, 0)) for offset in offsets]
     parts = [-w[own] * jacobian.diagonal(k) for own, k in zip(rows, offsets, strict=True)]
 
-    def factors(c: Array) -> Solver:
-        if band:
-            diagonals = [c[own] * part for own, part in zip(rows, parts, strict=True)]
-            diagonals[band[0]] += w
-            solve = _tridiagonal(diagonals) if band == (1, 1) else _banded(diagonals, *band)
+    def banded(c: Array, lower: int, upper: int) -> Solver:
+        diagonals = [c[own] * part for own, part in zip(rows, parts, strict=True)]
+        if mass is None:
+            diagonals[lower] += w
         else:
-            matrix = -(w * c)[:, None] * (jacobian.toarray() if is_sparse else jacobian)
+            for diagonal, own, k in zip(diagonals, rows, offsets, strict=True):
+                diagonal += w[own] * mass.diagonal(k)
+        return _tridiagonal(diagonals) if lower == upper == 1 else _banded(diagonals, lower, upper)
+
+    def dense(c: Array) -> Solver:
+        matrix = -(w * c)[:, None] * as_array(jacobian)
+        if mass is None:
             matrix[np.diag_indices(size)] += w
-            solve = _dense(matrix)
+        else:
+            matrix += w[:, None] * as_array(mass)
+        return _dense(matrix)
+
+    def factors(c: Array) -> Solver:
+        solve = banded(c, *band) if band else dense(c)
         return solve if weights is None else lambda b: solve(w * b)
 
     return factors
+
+
+def as_array(matrix: Matrix) -> Array:
+    """Return a matrix as a dense one."""
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def only_rows(matrix: Matrix, is_kept: Array) -> Matrix:
+    """Return a matrix with zeros in the other rows, even where it is not finite."""
+    if isinstance(matrix, np.ndarray):
+        return np.where(is_kept[:, None], matrix, 0)
+    result = matrix.copy()
+    result.data[~np.repeat(is_kept, np.diff(result.indptr))] = 0
+    result.eliminate_zeros()
+    return result
 
 
 def relative_sizes(scale: Array) -> Array:
@@ -68,18 +107,22 @@ def relative_sizes(scale: Array) -> Array:
     return np.asarray(np.fmax(scale / largest(scale), _LEAST_SIZE))
 
 
-def row_weights(jacobian: Matrix, c: Array, scale: Array) -> Array:
-    """Return what makes the terms in all rows of I - diag(c) J alike, for unknowns of these sizes.
+def row_weights(jacobian: Matrix, c: Array, scale: Array, mass: Matrix = None) -> Array:
+    """Return what makes the terms in all rows of M - diag(c) J alike, for unknowns of these sizes.
 
     Pivoting would otherwise pick the rows of large unknowns, whose rounding swamps the small ones.
     This is Skeel's scaling of a matrix A by |A| |x|.
     """
     sizes = relative_sizes(scale)
-    return np.asarray(1 / (sizes + np.abs(c) * (abs(jacobian) @ sizes)))
+    left = sizes if mass is None else abs(mass) @ sizes
+    return np.asarray(1 / (left + np.abs(c) * (abs(jacobian) @ sizes)))
 
 
-def useful_band(jacobian: Matrix) -> tuple[int, int] | None:
+def useful_band(jacobian: Matrix, mass: Matrix = None) -> tuple[int, int] | None:
     """Return the numbers of diagonals below and above the main one, if a band solver pays."""
+    if mass is not None:
+        one, other = useful_band(jacobian), useful_band(mass)
+        return (max(one[0], other[0]), max(one[1], other[1])) if one and other else None
     size = jacobian.shape[0]
     if sparse.issparse(jacobian):
         offsets = jacobian.indices - np.repeat(np.arange(size), np.diff(jacobian.indptr))
@@ -98,11 +141,12 @@ def factorise_stages(
     c_of: Callable[[complex], Array],
     real: bool,
     scale: Array,
+    mass: Matrix,
 ) -> tuple[Solver, int]:
     """Return a solver for coupled stages, and the number of factorisations that it took.
 
     The stages, in rows, are coupled by a real matrix with these eigenvalues and eigenvectors. In
-    its eigenbasis they fall apart into the systems I - diag(c_of(value)) J. `scale` holds the
+    its eigenbasis they fall apart into the systems M - diag(c_of(value)) J. `scale` holds the
     sizes of the unknowns.
     """
     inverse = np.linalg.inv(vectors)
@@ -112,7 +156,7 @@ def factorise_stages(
         vectors = vectors[:, keep] * np.where(values.imag > 0, 2, 1)
     plain = [real and not value.imag for value in values]
     shifts = (c_of(value).astype(complex) for value in values)
-    factors = factoriser(jacobian, row_weights(jacobian, c_of(values[0]), scale))
+    factors = factoriser(jacobian, row_weights(jacobian, c_of(values[0]), scale, mass), mass)
     solvers = [factors(c.real if p else c) for c, p in zip(shifts, plain, strict=True)]
 
     if real:  # real and imaginary parts in rows of their own halve the work of the products
@@ -171,13 +215,47 @@ def _sparse(matrix: Matrix, weights: Array) -> Solver:
     from scipy.sparse.linalg import splu  # slow to load
 
     try:
-        # With a dominant diagonal no rows are swapped, so their weights do not matter, and a
+        # With a large diagonal hardly any rows are swapped, so their weights do not matter, and a
         # symmetric ordering is safe. In three dimensions it is several times faster.
-        if (2 * np.abs(matrix.diagonal()) >= abs(matrix).sum(axis=0)).all():
-            options = {"SymmetricMode": True}
-            solve: Solver = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options=options).solve
-            return solve
-        solve = splu((sparse.diags_array(weights) @ matrix).tocsc(), permc_spec="COLAMD").solve
+        # SuperLU solves a quarter faster with the factors of the transpose, so that comes first.
+        for factored, trans in ((matrix.T, "T"), (matrix, "N")):
+            in_column = abs(factored).max(axis=0).toarray().ravel()
+            if (np.abs(matrix.diagonal()) > _LARGE_DIAGONAL * in_column).all():
+                return partial(_symmetric_lu(factored.tocsc(), _LEAST_PIVOT).solve, trans=trans)
+        scaled = (sparse.diags_array(weights) @ matrix).tocsc()
+        solve = splu(scaled, "COLAMD", **_SUPERNODES).solve
     except RuntimeError as error:
         raise np.linalg.LinAlgError("the iteration matrix is singular") from error
     return lambda b: solve(weights * b)
+
+
+def _symmetric_lu(matrix: Matrix, least_pivot: float) -> Any:
+    from scipy.sparse.linalg import splu  # slow to load
+
+    options = {"SymmetricMode": True}
+    return splu(
+        matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=least_pivot, options=options, **_SUPERNODES
+    )
+
+
+def hermitian_pivots(matrix: Matrix) -> Array:
+    """Return each row's entry of D in L D L* of a sparse matrix, or zeros if there is none."""
+    try:
+        lu = _symmetric_lu(sparse.csc_array(matrix), 0)
+    except RuntimeError:
+        return np.zeros(matrix.shape[0])
+    return np.asarray(lu.U.diagonal().real[lu.perm_c] * (lu.perm_c == lu.perm_r).all())
+
+
+def is_hermitian(matrix: Matrix) -> bool:
+    """Return whether it is, within the error of finite differences."""
+    return bool(abs(matrix - matrix.conj().T).max() <= _ASYMMETRY * abs(matrix).max())
+
+
+def is_definite(matrix: Matrix) -> bool:
+    """Return whether a matrix is Hermitian and positive definite."""
+    if not (matrix.diagonal().real > 0).all() or not is_hermitian(matrix):
+        return False
+    if sparse.issparse(matrix):
+        return bool((hermitian_pivots(matrix) > 0).all())
+    return not linalg.get_lapack_funcs("potrf", (matrix,))(matrix)[1]

@@ -1,4 +1,4 @@
-"""Newton's method for one implicit equation y = base + c g(t, y), solved to rounding.
+"""Newton's method for one implicit equation M y = base + c g(t, y), solved to rounding.
 
 Convergence is judged on the residual, component by component and relative to the terms that
 make it up. A test on the corrections would be fooled by an old Jacobian that is much stiffer
@@ -13,6 +13,7 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.linear import Matrix, Solver
+from paper_repro.solver.mass import Mass
 
 _ROUND_OFF = 4 * np.finfo(float).eps
 _CHORD_ITERATIONS = 12
@@ -25,7 +26,7 @@ _REFRESH_COST = 40
 _CHECKED_STIFFNESS = 1e6
 # The most noise that `fun` may have, relative to the largest value of a component so far.
 _NOISE_LIMIT = 1e-7
-# If a step has a mode that grows too fast, I - c J is nearly singular on the way to any
+# If a step has a mode that grows too fast, M - c J is nearly singular on the way to any
 # root, and the iterations crawl. A system above this size is checked for one at these iterations.
 _COSTLY_SIZE, _CHECKS = 64, (2, 4, 8, 16, 32, 64)
 _GROWS = "the solution grows too fast for this step size"
@@ -41,9 +42,11 @@ class Linearisation(NamedTuple):
     Attributes
     ----------
     solve : callable
-        The solver for I - c J.
+        The solver for M - c J.
     magnitude : callable
         The map from |y| to c |J| |y|, the size of the terms that are rounded in a residual.
+    in_rows : callable
+        The map from sizes of the components to sizes of the rows, as in `Mass.in_rows`.
     reusable : bool
         Whether later steps may use it.
     grows : callable
@@ -54,6 +57,7 @@ class Linearisation(NamedTuple):
 
     solve: Solver
     magnitude: Callable[[Array], Array]
+    in_rows: Callable[[Array], Array]
     reusable: bool
     grows: Callable[[], bool]
     revision: int
@@ -88,7 +92,9 @@ class Newton:
         c: Array,
         linearise: Callable[[float, Array], Linearisation],
         rtol: float,
+        mass: Mass,
     ) -> None:
+        self._times, self._has_mass = mass.times, mass.matrix is not None
         self._fun, self._c, self._linearise = fun, c, linearise
         self._equation, self._rtol = equation, rtol + _ROUND_OFF
         self._refresh_cost = _REFRESH_COST + equation.jacobian_calls
@@ -118,7 +124,7 @@ class Newton:
     def _residual(self, t: float, base: Array, y: Array) -> Array:
         residual = self._c * self._fun(t, y)
         residual += base
-        residual -= y
+        residual -= self._times(y)
         return residual
 
     def _size(self, residual: Array) -> float:
@@ -134,14 +140,15 @@ class Newton:
 
     def _reweigh(self, base: Array, y: Array) -> None:
         size = np.abs(y)
-        limit = self._rtol * (size + np.abs(base)) + _ROUND_OFF * self._linear.magnitude(size)
+        limit = self._rtol * (self._linear.in_rows(size) + np.abs(base))
+        limit += _ROUND_OFF * self._linear.magnitude(size)
         if self._noise:
             limit += self._noise * self._noise_limit()
         limit = np.minimum(limit, 1e295)  # an overflow must not accept everything
         self._weights = 1 / (limit + (1e-30 * limit.max() + 1e-300))
 
     def _noise_limit(self) -> Array:
-        return np.asarray(_NOISE_LIMIT * self._peak + 10 * _ROUND_OFF * self._peak.max())
+        return self._linear.in_rows(_NOISE_LIMIT * self._peak + 10 * _ROUND_OFF * self._peak.max())
 
     def _chord(self, t: float, base: Array, y: Array) -> Array | None:
         """Iterate with the present factors. Return None unless that converges fast."""
@@ -208,7 +215,8 @@ class Newton:
         """
         limit = self._noise_limit()
         size = float((np.abs(residual) / limit).max())
-        for shift in (residual / 2, size * limit / 2):
+        to_components = self._linear.solve if self._has_mass else np.asarray
+        for shift in map(to_components, (residual / 2, size * limit.astype(y.dtype) / 2)):
             samples = [self._residual(t, base, y + k * shift) for k in range(-3, 4)]
             if (np.abs(np.diff(samples, 6, axis=0)) / limit).max() > size / 4:
                 return True
@@ -232,6 +240,6 @@ class Newton:
 
     def _on_branch(self, y: Array, start: Array) -> Array:
         """Refuse a root that does not tend to the previous state as the step shrinks."""
-        if (np.abs(y - start) * self._weights > 1).any() and self._linear.grows():
+        if (np.abs(self._times(y - start)) * self._weights > 1).any() and self._linear.grows():
             raise NewtonError(_GROWS)
         return y

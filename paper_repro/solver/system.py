@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.solver.mass import IDENTITY, Mass
 
 
 class Hidden(NamedTuple):
@@ -23,7 +24,7 @@ class Hidden(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """D^alpha y = fun(t, y, *args) on [t0, t_end], with a vector y and each alpha in (0, 1].
+    """D^alpha (M y) = fun(t, y, *args) on [t0, t_end], with a vector y and alphas in (0, 1].
 
     The leading components are the user's state, which has this `shape`. Any others are `hidden`.
     Each row of `derivatives` holds the indices of a derivative that the user gets beside the state.
@@ -42,11 +43,17 @@ class System:
     hidden: Hidden | None
     derivatives: Array | None = None
     fun_of_rows: Callable[..., Array] | None = None
+    mass: Mass = IDENTITY
 
     @cached_property
     def least_order(self) -> float:
         """The least alpha, which sets how singular the solution is after an edge."""
         return float(self.alphas.min())
+
+    @property
+    def component_orders(self) -> Array:
+        """The orders that say how long an error in each component is remembered, at most."""
+        return np.where(self.mass.is_algebraic, 0, self.mass.in_components(self.alphas))
 
     def returned(self) -> Array | slice:
         """Return the index of the user's state, followed by the derivatives that they asked for."""

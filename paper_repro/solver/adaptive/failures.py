@@ -3,6 +3,7 @@
 from enum import Enum
 
 _CHECK_JAC = "If you gave jac, check it against fun."
+CONSTRAINTS_HINT = "With a singular mass, the constraints may also lose their solution there."
 
 
 class Cause(Enum):
@@ -36,6 +37,7 @@ class Cause(Enum):
         "moves. Likely causes are noise in fun, and a jump of fun in y, such as sign(y), where fun "
         f"is not smooth. {_CHECK_JAC}"
     )
+    INCONSISTENT = "fun or the state jumps, and no state nearby meets the constraints after that."
     ENDLESS_RESETS = (
         "an event fires again at once after its reset, over and over. Let the reset move the state "
         "away from the zero of the event, or make the event terminal."

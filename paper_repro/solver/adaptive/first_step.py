@@ -52,7 +52,9 @@ def first_drowned(
     return float(elapsed[is_drowned][0]) if is_drowned.any() else None
 
 
-def layer_width(jacobian: Matrix, slope: Array, alphas: Array) -> float:
+def layer_width(system: System, jacobian: Matrix, slope: Array) -> float:
     """Return the longest opening step that resolves the decay which starts with this slope."""
-    rates = np.fmin(abs(jacobian.diagonal()), largest(abs(jacobian @ slope)) / abs(slope).max())
-    return float(np.fmin.reduce((_RESOLVED_RATE / rates) ** (1 / alphas), initial=np.inf))
+    scale = system.mass.scale
+    along = largest(abs(jacobian @ (slope / scale)) / scale) / abs(slope / scale).max()
+    rates = np.fmin(abs(jacobian.diagonal()) / scale, along)
+    return float(np.fmin.reduce((_RESOLVED_RATE / rates) ** (1 / system.alphas), initial=np.inf))

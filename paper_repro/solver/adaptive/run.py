@@ -9,13 +9,14 @@ import numpy as np
 
 from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.collocation.step import Piece
-from paper_repro.solver.adaptive.failures import StepError
+from paper_repro.solver.adaptive.failures import CONSTRAINTS_HINT, StepError
 from paper_repro.solver.adaptive.output.events import Events
 from paper_repro.solver.adaptive.output.progress import progress_bar
 from paper_repro.solver.adaptive.output.recorder import Recorder
 from paper_repro.solver.adaptive.output.resets import Resets
 from paper_repro.solver.adaptive.plan import Plan, make_plan
 from paper_repro.solver.adaptive.stepper import Stepper
+from paper_repro.solver.constraints import with_consistent_start
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.result import AccuracyWarning, Solution, SolverError
 from paper_repro.solver.system import System
@@ -52,6 +53,7 @@ def solve_adaptive(
     nearest = float(plan.breakpoints.min(initial=system.t_end)) - system.t0
     first = system.t0 + max(_FIRST_CALL * min(plan.max_step, nearest), math.ulp(system.t0))
     equation = Equation(system, first, dense_copies=8 + plan.stages * 3 // 2)
+    system = with_consistent_start(system, equation)
     for share in _FLOORS:
         watched = Events(() if events is None else events, system, plan)
         distance = _nearest_output(system, equation, plan, dense_output or events is not None)
@@ -86,7 +88,8 @@ def solve_adaptive(
         y_events=y_events,
     )
     if failure:
-        raise SolverError(str(failure), failure.t, solution)
+        hint = "" if system.mass.constraints is None else f" {CONSTRAINTS_HINT}"
+        raise SolverError(f"{failure}{hint}", failure.t, solution)
     _warn_of(*stepper.missed.worst_doubt())
     return solution
 
@@ -96,7 +99,7 @@ def _nearest_output(system: System, equation: Equation, plan: Plan, dense_output
     edges = np.concatenate([[system.t0], plan.breakpoints, [system.t_end]])
     distance = float(np.diff(edges).min())
     if dense_output or not len(plan.outputs):  # then the time in which y first changes matters too
-        speed = np.abs(equation.first_value).max() / np.abs(system.y0).max()
+        speed = np.abs(equation.first_value / system.mass.scale).max() / np.abs(system.y0).max()
         if 0 < speed < math.inf:
             distance = float(
                 np.clip(speed ** (-1 / system.alphas.min()), _FLOORS[0] * distance, distance)

@@ -1,7 +1,6 @@
 """The state of a run, and the loop that finds its next step."""
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,9 @@ from paper_repro.solver.adaptive.first_step import (
 from paper_repro.solver.adaptive.newton.linearisation import Jacobian
 from paper_repro.solver.adaptive.newton.solver import Newton
 from paper_repro.solver.adaptive.plan import Plan
+from paper_repro.solver.constraints import Constraints
 from paper_repro.solver.equation import Equation
+from paper_repro.solver.root import NewtonError
 from paper_repro.solver.system import System
 
 # After an edge, the Jacobian is taken at this share of the first step.
@@ -76,12 +77,15 @@ class Stepper:
         self._lengths = StepLength(plan.stages, plan.max_step, floor)
         self._growth, self._watchdog = GrowthLimit(system, plan.stages), Watchdog(system)
         self._schedule, self._lookout = Schedule(system, plan), Lookout(system, equation)
-        self.missed, self.n_poles = MissedSteps(system.alphas, tolerance), self._past.n_poles
+        self.missed = MissedSteps(system.component_orders, tolerance)
+        self.n_poles = self._past.n_poles
+        has_constraints = system.mass.constraints is not None
+        self._constraints = Constraints(system, equation) if has_constraints else None
         self._sizes = tolerance.aim(self._y[None]) / plan.rtol  # those of the last trial
 
         self._restart(system.t0)
         jacobian = self._newton.jacobian.matrix
-        self._lengths.limit(layer_width(jacobian, equation.first_value, system.alphas))
+        self._lengths.limit(layer_width(system, jacobian, equation.first_value))
         self._growth.allows(jacobian, system.t_end - system.t0)
 
     def find_step(self) -> Found:
@@ -130,8 +134,7 @@ class Stepper:
             return True
         calls = clock.inside(np.maximum(times, clock.origin + elapsed[0]).tolist(), elapsed)
         values, theta = self._equation.probes(calls, states), (elapsed - piece.start) / piece.h
-        response = partial(self._newton.response, found.trial.step)
-        while (index := first_surprise(found.trial, theta, values, response)) is not None:
+        while (index := first_surprise(found.trial, theta, values, self._newton)) is not None:
             t = float(times[index])
             if are_apart(clock.now, t) and are_apart(t, clock.edge):
                 self._schedule.add(t)
@@ -174,7 +177,7 @@ class Stepper:
         self._schedule.add(t)
         self._restart(t)
         jacobian, span = self._newton.jacobian.matrix, system.t_end - system.t0
-        self._lengths.limit(layer_width(jacobian, jacobian @ change, system.alphas))
+        self._lengths.limit(layer_width(system, jacobian, jacobian @ change))
         if gap:
             self._lengths.limit(max(_AFTER_RESET * gap, _LEAST_AFTER_RESET * span))
 
@@ -184,6 +187,12 @@ class Stepper:
         is_t0 = origin == system.t0
         self._clock = Clock.at(origin, edge, is_t0, len(plan.delays) > 0)
         self._slope = None
+        if self._constraints and not is_t0:  # the algebraic unknowns may jump
+            try:
+                (t,) = self._clock.stage_times(np.zeros(1))
+                self._y = self._constraints.consistent(t, self._y)
+            except NewtonError:
+                raise StepError(Cause.INCONSISTENT, origin, at_floor=False) from None
         self._opening = first_rule(system, plan, self._y)
         h = min(first_length(system, plan, self._opening, self._clock), plan.max_step)
         self._lengths.restart(h, is_t0)
@@ -200,7 +209,8 @@ class Stepper:
 
     def _finds_edge(self, h: float) -> bool:
         """Search the next step, and return whether an edge now changes it."""
-        clock, allowed = self._clock, self._plan.rtol * self._sizes
+        clock = self._clock
+        allowed = self._newton.in_rows(self._plan.rtol * self._sizes, h**self._system.alphas)
         edges = self._lookout.search(clock, h, self._y, allowed, self._newton.terms)
         for edge in edges:
             self._schedule.add(edge)

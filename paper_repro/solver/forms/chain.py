@@ -61,6 +61,11 @@ class Chain:
         """The user's initial state."""
         return self.y0[: math.prod(self.shape)].reshape(self.shape)
 
+    @property
+    def last_links(self) -> Array:
+        """For each component of y, the index of the link whose right-hand side is `fun`."""
+        return self._rows[1]
+
     def system(
         self,
         fun: Callable[..., Any],

@@ -13,6 +13,7 @@ from paper_repro.methods.scheme import PowerDefect, Scheme
 from paper_repro.solver.capacity import require_memory
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.linear import Matrix, factorise, factorise_stages, row_weights
+from paper_repro.solver.mass import Mass
 from paper_repro.solver.root import (
     Linearisation,
     Newton,
@@ -45,25 +46,36 @@ def dense_copies(plan: Plan) -> int:
 
 
 def corrected_first_steps(
-    equation: Equation, plan: Plan, y0: Array, uncorrected: Sequence[Array]
+    equation: Equation, mass: Mass, plan: Plan, y0: Array, uncorrected: Sequence[Array]
 ) -> tuple[Sequence[Array], list[StartingTerm]]:
     """Return the first states and the starting terms, given those states without correction."""
     groups = [_Group(s, columns, plan.exponents[s]) for s, columns in plan.schemes.items()]
     while count := max(len(group.exponents) for group in groups):
         guess = np.array(uncorrected[:count])
         try:
-            states = _solve_together(equation, plan.grid, y0, guess, groups)
+            states = _solve_together(equation, mass, plan.grid, y0, guess, groups)
         except NewtonError as error:
             if not plan.adapt:
                 raise NewtonError(f"{error} (in the {count} steps of starting_terms)") from None
             groups = [group._replace(exponents=group.exponents[: count // 2]) for group in groups]
             continue
-        if plan.adapt and (fewer := _reconsidered(groups, y0, states, guess, plan.grid.n_steps)):
+        x0, x, plain = map(mass.times, (y0, states, guess))
+        if plan.adapt and (fewer := _reconsidered(groups, x0, x, plain, plan.grid.n_steps)):
             groups = fewer
             continue
-        v = states - y0
+        v = x - x0
         return list(states), [StartingTerm(*g, v[:, g.columns]) for g in groups if len(g.exponents)]
     return uncorrected, []
+
+
+def terms_of_states(
+    mass: Mass, terms: list[StartingTerm], states: Sequence[Array], y0: Array
+) -> list[StartingTerm]:
+    """Return the expansion of y itself. Through M, each component has the powers of every row."""
+    if mass.matrix is None or not terms:
+        return terms
+    term = min(terms, key=lambda term: (term.scheme.alpha, -len(term.exponents)))
+    return [StartingTerm(term.scheme, slice(None), term.exponents, np.array(states) - y0)]
 
 
 def _reconsidered(
@@ -106,6 +118,7 @@ def _integration_matrix(scheme: Scheme, exponents: Array, count: int, h: float) 
 
 def _solve_together(
     equation: Equation,
+    mass: Mass,
     grid: Grid,
     y0: Array,
     guess: Array,
@@ -119,6 +132,8 @@ def _solve_together(
         for scheme, columns, exponents in groups
     ]
 
+    stacked = mass.repeated(count)
+
     def integrated(values: Array, entrywise: Callable[[Array], Array] = np.asarray) -> Array:
         for matrix, columns in blocks:
             values[:, columns] = entrywise(matrix) @ values[:, columns]
@@ -131,39 +146,46 @@ def _solve_together(
         middle, c = count // 2, np.full(size, blocks[0][0][0, 0])
         t, y = times[middle], states.reshape(count, size)[middle]
         jacobian = equation.jacobian(t, y, c)
-        magnitude = trusted_size(equation, jacobian, t, y, c)
+        magnitude = trusted_size(equation, jacobian, t, y, c / mass.scale)
         if len(blocks) == 1:
-            solve = _diagonalised_solver(equation, blocks[0][0], jacobian, sizes_of(y))
+            solve = _diagonalised_solver(equation, blocks[0][0], jacobian, sizes_of(y), mass.matrix)
         else:
-            solve = _assembled_solver(equation, blocks, jacobian, sizes_of(y))
+            solve = _assembled_solver(equation, blocks, jacobian, sizes_of(y), stacked.matrix)
         return Linearisation(
             solve,
             lambda v: integrated((magnitude @ v.reshape(count, size).T).T, np.abs),
+            lambda v: mass.in_rows(v.reshape(count, size), c, magnitude).ravel(),
             reusable=True,
             grows=lambda: False,  # the uncorrected steps have vouched for the branch
             revision=equation.revision,
         )
 
-    newton = Newton(equation, fun, np.ones(guess.size), linearise, rtol=1e-14)
+    newton = Newton(equation, fun, np.ones(guess.size), linearise, 1e-14, stacked)
     start = guess.ravel()
-    return newton.solve(times[-1], np.tile(y0, count), start, start).reshape(count, size)
+    return newton.solve(times[-1], np.tile(mass.times(y0), count), start, start).reshape(
+        count, size
+    )
 
 
 def _diagonalised_solver(
-    equation: Equation, matrix: Array, jacobian: Matrix, scale: Array
+    equation: Equation, matrix: Array, jacobian: Matrix, scale: Array, mass: Matrix
 ) -> Callable[[Array], Array]:
-    """Return a solver for I - C (x) J that factorises only systems of the size of J."""
+    """Return a solver for I (x) M - C (x) J that factorises only systems of the size of J."""
     size, real = jacobian.shape[0], equation.dtype.kind != "c"
     values, vectors = linalg.eig(matrix)
     solve, count = factorise_stages(
-        jacobian, values, vectors.astype(complex), partial(np.full, size), real, scale
+        jacobian, values, vectors.astype(complex), partial(np.full, size), real, scale, mass
     )
     equation.nlu += count
     return lambda residual: solve(residual.reshape(-1, size)).ravel()
 
 
 def _assembled_solver(
-    equation: Equation, blocks: list[tuple[Array, Any]], jacobian: Matrix, scale: Array
+    equation: Equation,
+    blocks: list[tuple[Array, Any]],
+    jacobian: Matrix,
+    scale: Array,
+    mass: Matrix,
 ) -> Callable[[Array], Array]:
     """Return a solver for the whole system, for components with different matrices C."""
     count, size = len(blocks[0][0]), jacobian.shape[0]
@@ -181,4 +203,4 @@ def _assembled_solver(
     whole.eliminate_zeros()
     equation.nlu += 1
     c = np.ones(count * size, equation.dtype)
-    return factorise(whole, c, row_weights(whole, c, np.tile(scale, count)))
+    return factorise(whole, c, row_weights(whole, c, np.tile(scale, count), mass), mass)

@@ -5,6 +5,7 @@ from typing import Any
 
 from paper_repro.arrays import Array
 from paper_repro.solver.capacity import require_output_memory
+from paper_repro.solver.constraints import with_consistent_start
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.result import Solution, SolverError
 from paper_repro.solver.root import NewtonError
@@ -32,9 +33,10 @@ def _solve(system: System, t_eval: Array | None, progress: bool, **options: Any)
     grid = plan.grid
     # fun is never called at t0, where a forcing may be singular.
     equation = Equation(system, float(grid.times(1, 1)[0]), dense_copies(plan))
+    system = with_consistent_start(system, equation)
     y0 = system.y0.astype(equation.dtype)
     require_output_memory(grid.n_steps + 1 if t_eval is None else len(t_eval), y0.nbytes, len(y0))
-    stepper = Stepper(equation, plan, y0)
+    stepper = Stepper(system, equation, plan, y0)
 
     failure, n = None, 0
     try:
@@ -44,7 +46,7 @@ def _solve(system: System, t_eval: Array | None, progress: bool, **options: Any)
     output = (
         EveryStep(grid, y0)
         if t_eval is None
-        else ChosenTimes(grid, y0, t_eval, plan.order, stepper.terms)
+        else ChosenTimes(grid, y0, t_eval, plan.order, stepper.output_terms)
     )
     if failure is None:
         try:

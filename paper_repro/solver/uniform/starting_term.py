@@ -155,7 +155,7 @@ class StartingTerm:
     """
 
     def __init__(self, scheme: Scheme, columns: Any, exponents: Array, v: Array) -> None:
-        self.columns, self.exponents = columns, exponents
+        self.scheme, self.columns, self.exponents = scheme, columns, exponents
         self.coefficients = np.linalg.solve(vandermonde(exponents), v[: len(exponents)])
         self._defect = PowerDefect(scheme, exponents)
 

@@ -7,7 +7,8 @@ from itertools import islice
 from paper_repro.arrays import Array
 from paper_repro.solver.equation import Equation
 from paper_repro.solver.root import NewtonError
-from paper_repro.solver.uniform.first_steps import corrected_first_steps
+from paper_repro.solver.system import System
+from paper_repro.solver.uniform.first_steps import corrected_first_steps, terms_of_states
 from paper_repro.solver.uniform.march import march
 from paper_repro.solver.uniform.newton import step_solver
 from paper_repro.solver.uniform.plan import Plan
@@ -23,19 +24,21 @@ class Stepper:
 
     Attributes
     ----------
-    terms : list of StartingTerm
-        Empty until `start` has chosen them.
+    terms, output_terms : list of StartingTerm
+        Those of M y and of y. They are empty until `start` has chosen them.
     """
 
-    def __init__(self, equation: Equation, plan: Plan, y0: Array) -> None:
+    def __init__(self, system: System, equation: Equation, plan: Plan, y0: Array) -> None:
+        self._mass = system.mass
         self._equation, self._plan, self._y0 = equation, plan, y0
         grid = plan.grid
         self._recent = recent = RecentSteps(plan.history, plan.schemes, grid.n_steps, y0)
         c = grid.h**recent.alpha * (1 - recent.lag) / recent.kappa0
         tolerance = _NEWTON_TOL * grid.n_steps ** -float(recent.alpha.max())
-        self._newton = step_solver(equation, c, recent.alpha, grid.t_end - grid.t0, tolerance)
+        self._newton = step_solver(system, equation, c, tolerance)
         self._known: Sequence[Array] = []
         self.terms: list[StartingTerm] = []
+        self.output_terms: list[StartingTerm] = []
         self.n_poles = recent.n_poles
 
     def start(self) -> None:
@@ -46,8 +49,19 @@ class Stepper:
             plain.extend(islice(self.steps(), count))
         self._known = plain
         if len(plain) == count:
-            self._known, self.terms = corrected_first_steps(self._equation, plan, self._y0, plain)
+            self._known, self.terms = corrected_first_steps(
+                self._equation, self._mass, plan, self._y0, plain
+            )
+            self.output_terms = terms_of_states(self._mass, self.terms, self._known, self._y0)
 
     def steps(self) -> Iterator[Array]:
         """Yield y_1 .. y_N."""
-        return march(self._plan.grid, self._y0, self._recent, self._newton, self._known, self.terms)
+        return march(
+            self._plan.grid,
+            self._mass,
+            self._y0,
+            self._recent,
+            self._newton,
+            self._known,
+            self.terms,
+        )

@@ -4,8 +4,6 @@ The *defect* of a step at a time is `fun` on the step's polynomial, less the pol
 values of f at the stages. It costs one call, and is small unless the stages have missed something.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from paper_repro.arrays import Array, largest
@@ -13,6 +11,7 @@ from paper_repro.solver.adaptive.accuracy.estimate import NO_DECAY
 from paper_repro.solver.adaptive.accuracy.judge import Trial
 from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.step import interpolated
+from paper_repro.solver.adaptive.newton.solver import Newton
 from paper_repro.solver.differences import uneven
 
 # Interpolating f explains a defect of this many times its last Legendre coefficients, provided that
@@ -20,13 +19,11 @@ from paper_repro.solver.differences import uneven
 _INTERPOLATION = 3.0
 
 
-def first_surprise(
-    trial: Trial, theta: Array, values: Array, response: Callable[[Array], Array]
-) -> int | None:
+def first_surprise(trial: Trial, theta: Array, values: Array, newton: Newton) -> int | None:
     """Return the first of the `values` of `fun`, at the shares theta of a step, that it has missed.
 
-    `response` says how far a residual moves each component. It filters the defect, as RADAU5 does
-    its error estimate, since a stiff `fun` magnifies the error that the polynomial is allowed.
+    Newton's matrix filters the defect, as it does the error estimate in RADAU5, since a stiff `fun`
+    magnifies the error that the polynomial is allowed.
     """
     step, slopes = trial.step, trial.solved.slopes
     defects = step.c * (values - interpolated(step, slopes, theta))
@@ -34,13 +31,14 @@ def first_surprise(
     coefficients = np.abs(radau(step.rule.s).stages_to_legendre[-6:].dot(slopes))
     last, earlier = coefficients[-2:].max(axis=0), coefficients[:-3].max(axis=0)
     explained = step.c * last * (last < NO_DECAY * earlier)
-    suspects = np.flatnonzero(~(abs(defects) <= allowed + _INTERPOLATION * explained).all(axis=1))
+    bound = newton.harmless(allowed, step.c) + _INTERPOLATION * explained
+    suspects = np.flatnonzero(~(abs(defects) <= bound).all(axis=1))
 
     def first(group: Array) -> int | None:
         # One solve clears a whole group. Its signs let smooth defects cancel, and not single ones.
         defect = (uneven(len(group)) * (-1) ** np.arange(len(group))).dot(defects[group])
-        is_finite = np.isfinite(defect).all()
-        if is_finite and largest(response(defect[None].repeat(step.rule.s, 0)) - allowed) <= 0:
+        is_finite, residual = np.isfinite(defect).all(), defect[None].repeat(step.rule.s, 0)
+        if is_finite and largest(newton.response(step, residual) - allowed) <= 0:
             return None
         if len(group) == 1:
             return int(group[0])

@@ -39,10 +39,12 @@ def estimate(step: Step, solved: Solved, newton: Newton, crosses_jump: bool) -> 
         return errors * max(2, rule.s * rule.widest_gap**2)
     if step.slope is None:
         is_rounding = errors < ROUNDING * np.abs(step.y)
-        return np.where(is_rounding, errors, errors * _singular_factor(slopes))
+        factors = newton.mass.in_components(_singular_factor(slopes))
+        return np.where(is_rounding, errors, errors * factors)
     # A jump of f before the first stage shows only against f at the end of the last step.
     missed = (radau(rule.s).to_start.dot(slopes) - step.slope) * (step.c * rule.c[0])
-    if not crosses_jump and largest(np.abs(missed) - _NEGLIGIBLE * solved.allowed) <= 0:
+    negligible = newton.harmless(_NEGLIGIBLE * solved.allowed, step.c)
+    if not crosses_jump and largest(np.abs(missed) - negligible) <= 0:
         return errors
     effect = newton.response(step, missed[None].repeat(rule.s, 0))
     return np.asarray(np.fmax(errors, effect))
@@ -54,16 +56,17 @@ def is_rough(rule: Rule, values: Array) -> bool:
     return bool(max(before_last, last) >= NO_DECAY * max(earlier))
 
 
-def jumps(step: Step, slopes: Array) -> Array | None:
-    """Return where f jumps in a step, or None: True at [i, k] if f_k does just before stage i."""
+def jumps(step: Step, slopes: Array, newton: Newton) -> Array | None:
+    """Return where f jumps in a step, or None: True at [i, k] if y_k feels it before stage i."""
     if step.slope is None:
         return None
     changes = np.abs(slopes - np.concatenate([step.slope[None], slopes[:-1]]))
     greatest = np.maximum.reduce(changes)
     is_jump: Array = greatest > _JUMP_SHARE * np.add.reduce(changes)
     if largest(is_jump):
-        is_jump &= greatest > _LEAST_JUMP * np.abs(step.slope) + ROUNDING * np.abs(step.y) / step.c
-    return is_jump & (changes == greatest) if largest(is_jump) else None
+        rounding = newton.in_rows(ROUNDING * np.abs(step.y), step.c) / step.c
+        is_jump &= greatest > _LEAST_JUMP * np.abs(step.slope) + rounding
+    return newton.mass.components_of(is_jump & (changes == greatest)) if largest(is_jump) else None
 
 
 def _fall(values: Array) -> Array:

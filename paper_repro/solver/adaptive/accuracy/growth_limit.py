@@ -2,7 +2,7 @@
 
 import math
 
-from paper_repro.solver.growth import GrowthTest
+from paper_repro.solver.growth_with_mass import growth_test
 from paper_repro.solver.linear import Matrix
 from paper_repro.solver.system import System
 
@@ -24,7 +24,7 @@ class GrowthLimit:
     """
 
     def __init__(self, system: System, s: int) -> None:
-        self._test = GrowthTest(system.alphas, system.t_end - system.t0, system.hidden)
+        self._test = growth_test(system)
         self._reach, self.longest = s / _STAGES_PER_TIME_SCALE, math.inf
         self._tested: tuple[Matrix, float] = None, 0.0  # a Jacobian, and up to which step
 

@@ -30,7 +30,7 @@ class LongRun:
 
     def __init__(self, system: System, rtol: float) -> None:
         self._t0, self._span, self._rtol = system.t0, system.t_end - system.t0, rtol
-        self._alphas, self._highest = system.alphas, float(system.alphas.max())
+        self._alphas, self._highest = system.component_orders, float(system.alphas.max())
         self._all_last = bool(system.alphas.min() >= _LASTING_ORDER)
         self._steps, self._last_jump = 1, system.t0
 

@@ -11,6 +11,7 @@ from paper_repro.solver.adaptive.collocation.past import Past
 from paper_repro.solver.adaptive.collocation.step import Step
 from paper_repro.solver.adaptive.edges.clock import Clock
 from paper_repro.solver.adaptive.newton.solver import Newton
+from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
 
 # A sum of many terms is taken to be off by this many ulp of their sizes.
@@ -19,6 +20,8 @@ _ULPS = 8
 _NEGLIGIBLE = 1e-3
 # The rounding of t is ignored if an ulp is below this share of rtol times the step.
 _FINE_TIME = 1e-4
+# The roughness of a constraint is measured by second differences among this many states.
+_SAMPLES = 5
 
 
 class Rounding:
@@ -35,11 +38,20 @@ class Rounding:
         terms += step.c * self._newton.terms(step.y)
         size = _ULPS * EPS * terms + 2 * step.c * self._from_time(step, clock)
         negligible = _NEGLIGIBLE * self._tolerance.aim(step.y[None])
-        if not (size > negligible).any():
+        if (constraints := self._newton.mass.constraints) is not None:
+            size += 2 * step.c * constraints * self._from_state(step, clock, negligible)
+        if not (size > self._newton.harmless(negligible, step.c)).any():
             return None
         residual = (_signs(step.known.shape) * size).astype(step.y.dtype, copy=False)
         noise = self._newton.response(step, residual)
         return noise if (noise > negligible).any() else None
+
+    def _from_state(self, step: Step, clock: Clock, shift: Array) -> Array:
+        """Return the roughness of f in y. Terms that cancel in a constraint leave no trace in J."""
+        shifts = np.arange(_SAMPLES)[:, None] * (shift + _ULPS * EPS * np.abs(step.y))
+        times = clock.held([float(step.times[-1])] * _SAMPLES)
+        values = self._equation.probes(times, step.y + shifts * uneven(len(shift)))
+        return np.asarray(np.nan_to_num(np.abs(np.diff(values, 2, axis=0)).max(axis=0)))
 
     def _from_time(self, step: Step, clock: Clock) -> Array | float:
         """Return how much f changes within one ulp of t."""

@@ -1,6 +1,6 @@
 """The past of the solution, as the states z_j' = -eta_j z_j + f of an exponential sum.
 
-Then y = y0 + sum gamma_j z_j. A component of order 1 has no past but its last value.
+Then M y = M y0 + sum gamma_j z_j. A row of order 1 has no past but its last value.
 """
 
 import bisect
@@ -58,11 +58,11 @@ class FractionalPoles:
         self._tables: dict[tuple[Rule, int, float], _Tables] = {}
         self._grain = _GRAIN * plan.rtol
 
-    def known_part(self, rule: Rule, h: float, y: Array, start: Array) -> Array:
-        """Return H, the stage values that a step from y would have if f were zero in it."""
+    def known_part(self, rule: Rule, h: float, x: Array, start: Array) -> Array:
+        """Return H, the stage values of M y that a step from x = M y would have if f were 0."""
         tables = self._prepared(rule, h)
         known: Array = tables.stages.dot(self._states[-tables.stages.shape[1] :])
-        known += start if tables.from_slope is None else y + tables.from_slope * self._slope
+        known += start if tables.from_slope is None else x + tables.from_slope * self._slope
         return known
 
     def advance(self, rule: Rule, h: float, slopes: Array) -> None:
@@ -110,7 +110,7 @@ class Past:
     Attributes
     ----------
     start : ndarray
-        y0 plus all jumps of the state so far, or 0 for a component without poles.
+        M times y0 and all jumps of the state so far, or 0 for a row without poles.
     """
 
     def __init__(self, system: System, plan: Plan, y0: Array, least_step: float) -> None:
@@ -121,17 +121,19 @@ class Past:
             if alpha < 1
         ]
         self._has_poles = system.alphas < 1
-        self.start = y0 * self._has_poles
+        self._times = system.mass.times
+        self.start = self._times(y0) * self._has_poles
         self.n_poles = max((poles.count for _, poles in self._groups), default=0)
         self._is_one_group = len(groups) == len(self._groups) == 1
 
     def known_part(self, rule: Rule, h: float, y: Array) -> Array:
         """Return H for a step of length h from the state y: shape (s, components)."""
+        x = self._times(y)
         if self._is_one_group:
-            return self._groups[0][1].known_part(rule, h, y, self.start)
-        known = y[None].repeat(rule.s, 0)
+            return self._groups[0][1].known_part(rule, h, x, self.start)
+        known = x[None].repeat(rule.s, 0)
         for columns, poles in self._groups:
-            known[:, columns] = poles.known_part(rule, h, y[columns], self.start[columns])
+            known[:, columns] = poles.known_part(rule, h, x[columns], self.start[columns])
         return known
 
     def advance(self, rule: Rule, h: float, slopes: Array) -> None:
@@ -141,4 +143,4 @@ class Past:
 
     def shift(self, jump: Array) -> None:
         """Take a jump of the state, which acts as a change of y0."""
-        self.start = self.start + jump * self._has_poles
+        self.start = self.start + self._times(jump) * self._has_poles

@@ -11,7 +11,7 @@ from paper_repro.solver.adaptive.collocation.rule import Rule
 
 
 class Step(NamedTuple):
-    """The equations Y = H + h^alpha W f(times, Y) for the stages Y, which are rows.
+    """The equations M Y = H + h^alpha W f(times, Y) for the stages Y, which are rows.
 
     `c` is h^alpha for each component, and `known` is H. `y` and `slope` are y and f at the start
     of the step. Just after an edge there is no slope, since f may have jumped. `scale` is in

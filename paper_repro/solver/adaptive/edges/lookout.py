@@ -72,7 +72,7 @@ class Lookout:
     ) -> list[float]:
         """Return edges in the next step or just beside it, in descending order down to the first.
 
-        `allowed` is the tolerance, and `terms(y)` the size of the terms that may cancel in f.
+        `allowed` is the tolerance of each row, and `terms(y)` the size of what may cancel in f.
         """
         if self._pause:
             self._pause -= 1

@@ -29,7 +29,8 @@ class Schedule:
 
     def __init__(self, system: System, plan: Plan) -> None:
         self._span, self._delays = (system.t0, system.t_end), plan.delays
-        self._alpha = system.least_order
+        # A constraint hands a jump on as it is.
+        self._alpha = system.least_order if system.mass.constraints is None else 0.0
         given = plan.breakpoints
         echoes = self._echoes(np.append(given, system.t0), _ECHOES_MORE)
         self._heap: list[float] = sorted(set(np.concatenate([given, *echoes]).tolist()))

@@ -104,7 +104,7 @@ class Linearisation:
                 return old
             ratios = (step.h / old.h) ** self._system.alphas
             if self._are_costly(old) and largest(np.maximum(ratios, 1 / ratios)) <= _REUSE:
-                return old._replace(solve=rescaled(old.solve, ratios))
+                return old._replace(solve=rescaled(old.solve, ratios, self._system.mass))
         old = self._factors = None  # frees large factors before the next are made
         self._factors = self.factorise(step, self.jacobian.matrix)
         return self._factors
@@ -179,4 +179,4 @@ class Linearisation:
 
     def _are_costly(self, factors: Factors) -> bool:
         """Return whether making these factors takes as long as dozens of solves with them."""
-        return not self._is_small and not useful_band(factors.jacobian)
+        return not self._is_small and not useful_band(factors.jacobian, self._system.mass.matrix)

@@ -1,4 +1,4 @@
-"""The matrices W of a rule, and the factors of Newton's matrix I - h^alpha W (x) J."""
+"""The matrices W of a rule, and the factors of Newton's matrix I (x) M - h^alpha W (x) J."""
 
 from functools import cached_property, lru_cache
 
@@ -9,7 +9,8 @@ from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.collocation.step import Step
 from paper_repro.solver.adaptive.plan import WHOLE_OPENING, WHOLE_RADAU
-from paper_repro.solver.linear import Matrix, Solver, factorise_stages, relative_sizes
+from paper_repro.solver.linear import Matrix, Solver, as_array, factorise_stages, relative_sizes
+from paper_repro.solver.mass import Mass
 from paper_repro.solver.system import System
 
 
@@ -24,6 +25,7 @@ class StageMatrix:
 
     def __init__(self, rule: Rule, system: System, is_real: bool) -> None:
         self._rule, self._alphas, self._is_real = rule, system.alphas, is_real
+        self._mass = system.mass.matrix
         self._groups = [(rule.integral(a), columns) for a, columns in system.groups().items()]
         self.is_whole = rule.s * len(self._alphas) <= (WHOLE_OPENING if rule.opens else WHOLE_RADAU)
         self._entries = _entries(rule.s, len(self._alphas)) if self.is_whole else {}
@@ -51,11 +53,12 @@ class StageMatrix:
                 lambda value: c * value**exponents,
                 self._is_real,
                 step.scale,
+                self._mass,
             )
         # The entry in row (i, k) and column (j, l) is W_k[i, j] c_k J_j[k, l], for stages i and j.
         s, size = self._rule.s, len(c)
         factors = (jacobian * -c[:, None]).take(self._entries[jacobian.ndim])
-        matrix = self._coupling * factors + self._identity
+        matrix = self._coupling * factors + self._left
         # These are the `row_weights`. The early stages of an opening step need their own.
         weights = 1 / np.abs(matrix).dot(relative_sizes(step.scale).take(self._entries[1]))
         getrf, getrs = self._lapack
@@ -87,8 +90,10 @@ class StageMatrix:
         return by_stage.reshape(self._rule.s * size, -1)
 
     @cached_property
-    def _identity(self) -> Array:
-        return np.eye(len(self._coupling), dtype=float if self._is_real else complex)
+    def _left(self) -> Array:
+        """I (x) M."""
+        mass = np.eye(len(self._alphas)) if self._mass is None else as_array(self._mass)
+        return np.kron(np.eye(self._rule.s, dtype=float if self._is_real else complex), mass)
 
     @cached_property
     def _lapack(self) -> Array:
@@ -113,8 +118,8 @@ def _entries(s: int, size: int) -> dict[int, Array]:
     return {1: column[0], 2: k * size + column, 3: (j * size + k) * size + column}
 
 
-def rescaled(solve: Solver, ratios: Array) -> Solver:
-    """Return an approximate solver for I - r K, given one for I - K and each component's ratio r.
+def rescaled(solve: Solver, ratios: Array, mass: Mass) -> Solver:
+    """Return an approximate solver for M - r K, given one for M - K and each row's ratio r.
 
     `solve` is right for slow modes, and wrong by the factor r for stiff ones. Weighting it by
     2 / (1 + r) leaves both with the error (r - 1) / (r + 1), and a second pass squares that.
@@ -124,6 +129,6 @@ def rescaled(solve: Solver, ratios: Array) -> Solver:
 
     def solve_twice(residual: Array) -> Array:
         first = solve(weights * residual)
-        return first + solve(from_residual * residual + from_first * first)
+        return first + solve(from_residual * residual + from_first * mass.times(first))
 
     return solve_twice

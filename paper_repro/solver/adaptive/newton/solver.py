@@ -1,4 +1,4 @@
-"""Newton's method for the stage equations Y = H + h^alpha W f(times, Y)."""
+"""Newton's method for the stage equations M Y = H + h^alpha W f(times, Y)."""
 
 import math
 from collections.abc import Callable
@@ -31,6 +31,8 @@ _LARGE_RESIDUAL, _STUCK = 0.1, 0.2
 # of what it would on a linear equation (Armijo's rule).
 _NEARLY_SOLVED, _ARMIJO = 1e-3, 0.1
 _DAMPED_ITERATIONS, _DAMPINGS = 80, 0.5 ** np.arange(40.0)
+# A mass matrix and its constraints are taken to magnify a residual by at most this factor.
+_MASS_CONDITION = 1e4
 
 
 class Goal(NamedTuple):
@@ -65,6 +67,7 @@ class Newton:
 
     def __init__(self, system: System, equation: Equation) -> None:
         self._equation, self._linear = equation, Linearisation(system, equation)
+        self.mass = system.mass
 
     @property
     def jacobian(self) -> Jacobian:
@@ -75,6 +78,14 @@ class Newton:
         """Return |J| |y|, the size of the terms that may cancel in f."""
         return np.asarray(abs(self.jacobian.matrix) @ np.abs(y))
 
+    def in_rows(self, sizes: Array, c: Array) -> Array:
+        """Return the residuals that errors of these sizes in y explain, where c is h^alpha."""
+        return self.mass.in_rows(sizes, c, self.jacobian.matrix)
+
+    def harmless(self, sizes: Array, c: Array) -> Array:
+        """Return residuals that surely move y by less than these sizes, without a `response`."""
+        return sizes if self.mass.matrix is None else self.in_rows(sizes, c) / _MASS_CONDITION
+
     def restart(self, t: float, y: Array, c: Array) -> None:
         """Begin after an edge, where the Jacobian may have jumped."""
         if not self.jacobian.is_steady:
@@ -82,6 +93,9 @@ class Newton:
 
     def response(self, step: Step, residual: Array) -> Array:
         """Return how far a residual moves each component in a step, or 0 if that is unknown."""
+        if (constraints := self.mass.constraints) is not None:  # theirs can only be an error of f
+            integrated = self._linear.matrix(step.rule).integral(residual)
+            residual = np.where(constraints, integrated, residual)
         try:
             moved = np.abs(self._linear.factors(step).solve(residual)).max(axis=0)
         except np.linalg.LinAlgError:
@@ -150,7 +164,7 @@ class Newton:
         residual = self._linear.matrix(step.rule).integral(slopes)
         residual *= step.c
         residual += step.known
-        residual -= stages
+        residual -= self.mass.times(stages)
         return residual
 
     def _iterate(
@@ -197,11 +211,16 @@ class Newton:
     ) -> Array:
         """Return the f that gives these stages. `fun` would amplify Newton's error if stiff."""
         if not step.rule.opens:
-            return self._linear.matrix(step.rule).derivative((stages - step.known) / step.c)
+            change = self.mass.times(stages) - step.known
+            return self._linear.matrix(step.rule).derivative(change / step.c)
         # The W of an opening rule is nearly singular, so f follows the last correction instead.
         if factors.jacobian.ndim == 2:
-            return np.asarray(slopes + (factors.jacobian @ correction.T).T)
-        return np.asarray(slopes + np.matmul(factors.jacobian, correction[..., None])[..., 0])
+            slopes = slopes + (factors.jacobian @ correction.T).T
+        else:
+            slopes = slopes + np.matmul(factors.jacobian, correction[..., None])[..., 0]
+        # A constraint has no memory, not even of Newton's error.
+        constraints = self.mass.constraints
+        return slopes if constraints is None else np.where(constraints, 0, slopes)
 
     def _may_be_stuck(
         self, step: Step, stages: Array, residual: Array, before: Array | None, weights: Array
@@ -212,16 +231,17 @@ class Newton:
         apart by moving the stages within the tolerance: a residual that is only rounding then
         changes by more than its own size.
         """
-        is_large = largest(np.abs(residual) * weights) > _LARGE_RESIDUAL
+        large = self.in_rows(_LARGE_RESIDUAL / weights, step.c)
+        is_large = largest(np.abs(residual) - large) > 0
         if not is_large or before is None:
             return is_large
         own = self._linear.matrix(step.rule).derivative  # leaves in each row that stage's f alone
         sizes = np.abs(own(residual))
-        stuck = (sizes * weights > _LARGE_RESIDUAL) & (abs(own(residual - before)) < _STUCK * sizes)
+        stuck = (sizes > large) & (abs(own(residual - before)) < _STUCK * sizes)
         if not largest(stuck):
             return False
         some_ulps = 64 * EPS * uneven(len(weights)) * stages  # these change the rounding errors
-        moved = stages + stuck * (_LARGE_RESIDUAL / weights) + some_ulps
+        moved = stages + self.mass.in_components(stuck) * (_LARGE_RESIDUAL / weights) + some_ulps
         nudged = self._residual(step, moved, self._equation.stages(step.times, moved))
         return bool((np.abs(own(nudged - residual)) < sizes)[stuck].any())
 

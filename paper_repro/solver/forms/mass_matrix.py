@@ -1,0 +1,120 @@
+"""The argument `mass`: its checks, its place in a chain, and its constraints as rows of zeros.
+
+If a combination of the rows of M vanishes, the same combination of the values of `fun` must be
+zero. One of those equations is replaced by that constraint. Left as they are, the rounding errors
+of M y would reach the algebraic unknowns divided by h^alpha, and no short step would be right.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from paper_repro.arrays import Array
+from paper_repro.solver import arguments
+from paper_repro.solver.forms.array_states import flat_value
+from paper_repro.solver.forms.chain import Chain
+from paper_repro.solver.forms.dependent_rows import dependent_rows
+from paper_repro.solver.linear import Matrix
+from paper_repro.solver.mass import Mass, row_maxima
+from paper_repro.solver.system import System
+
+# Up to this size M is kept dense. A larger one is kept sparse if at most this share is non-zero.
+_DENSE_SIZE, _SPARSE_SHARE = 64, 0.1
+
+
+def with_mass(system: System, chain: Chain, mass: object) -> System:
+    """Return the system of `chain`, with the user's `mass` on the highest derivative."""
+    size = len(system.y0)
+    # The order of the derivative of y that each component of the system is.
+    levels = np.zeros(size)
+    if system.hidden is not None:
+        levels[math.prod(system.shape) :] = system.hidden.orders
+    matrix = _embedded(_checked(mass, math.prod(system.shape)), chain.last_links, levels)
+    rows, weights = dependent_rows(matrix)
+    is_constraint = row_maxima(matrix) == 0
+    is_constraint[rows] = True
+    if levels[is_constraint].any():
+        raise ValueError(
+            "mass is singular, which is allowed only in a row whose one derivative has an order "
+            "of at most 1. It does not go with a higher order, or with a further positive order "
+            "in orders or derivatives. Make each such derivative an unknown of its own"
+        )
+    if len(rows):
+        system = _combined(system, rows, weights)
+        matrix = _stored(sparse.diags_array(1.0 - is_constraint) @ matrix)
+    # The order of a constraint means nothing, so it must not add to the work.
+    alphas = np.where(is_constraint, system.alphas[~is_constraint].min(initial=1), system.alphas)
+    y0 = system.y0.astype(np.result_type(system.y0, matrix.dtype))
+    return replace(system, y0=y0, alphas=alphas, mass=Mass(matrix))
+
+
+def _checked(mass: object, size: int) -> Matrix:
+    if callable(mass):
+        raise TypeError(
+            "mass must be a constant matrix, dense or sparse; got a callable. A mass that depends "
+            "on t or y is not supported"
+        )
+    matrix = arguments.matrix("mass", mass, (size, size))
+    arguments.finite("mass", matrix.data if sparse.issparse(matrix) else matrix)
+    return matrix
+
+
+def _embedded(matrix: Matrix, last_links: Array, levels: Array) -> Matrix:
+    """Return the identity on all links but the last of each component, and M on those."""
+    entries, size = sparse.coo_array(matrix), len(levels)
+    entries.eliminate_zeros()
+    rows, columns = last_links[entries.row], last_links[entries.col]
+    if len(wrong := np.flatnonzero(levels[rows] != levels[columns])):
+        raise ValueError(
+            f"mass couples components {entries.row[wrong[0]]} and {entries.col[wrong[0]]}, whose "
+            "orders lie on different sides of a whole number. That is not supported"
+        )
+    links = np.setdiff1d(np.arange(size), last_links)
+    where = np.concatenate([links, rows]), np.concatenate([links, columns])
+    values = np.concatenate([np.ones(len(links)), entries.data])
+    return _stored(sparse.csr_array((values, where), (size, size)))
+
+
+def _stored(matrix: Matrix) -> Matrix:
+    """Return the matrix in the form that is faster."""
+    matrix, size = sparse.csr_array(matrix), matrix.shape[0]
+    matrix.eliminate_zeros()
+    is_dense = size <= _DENSE_SIZE or matrix.nnz > _SPARSE_SHARE * size**2
+    return matrix.toarray() if is_dense else matrix
+
+
+def _combined(system: System, rows: Array, weights: Matrix) -> System:
+    """Return the system in which these rows of f have the weighted others taken off."""
+    size, entries = len(system.y0), sparse.coo_array(weights)
+    own, others = rows[entries.row], entries.col
+    if len(wrong := np.flatnonzero(system.alphas[own] != system.alphas[others])):
+        raise ValueError(
+            f"mass is singular through its rows {own[wrong[0]]} and {others[wrong[0]]}, which have "
+            "different orders in alpha. Write each constraint as a row of zeros in mass"
+        )
+    taken_off = sparse.csr_array((entries.data, (own, others)), (size, size))
+    combine, fun, jac = _stored(sparse.eye_array(size) - taken_off), system.fun, system.jac
+
+    def combined_fun(t: float, y: Array, *args: object) -> Any:
+        return combine @ flat_value("fun", fun(t, y, *args), (size,), t)
+
+    def product(name: str, value: object) -> Matrix:
+        matrix = arguments.matrix(name, value, (size, size))
+        if name == "jac_sparsity":
+            return abs(sparse.csr_array(combine)) @ abs(matrix)
+        return (sparse.csr_array(combine) if sparse.issparse(matrix) else combine) @ matrix
+
+    def combined_jac(t: float, y: Array, *args: object) -> Matrix:
+        return product("the value of jac", jac(t, y, *args))
+
+    pattern = system.jac_sparsity
+    return replace(
+        system,
+        fun=combined_fun,
+        fun_of_rows=None,
+        jac=combined_jac if callable(jac) else None if jac is None else product("jac", jac),
+        jac_sparsity=None if pattern is None else product("jac_sparsity", pattern),
+    )
