@@ -10,6 +10,7 @@ from paper_repro.solver.adaptive.collocation.radau import through_some_stages
 from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.collocation.step import Step
 from paper_repro.solver.adaptive.newton.matrix import StageMatrix, rescaled
+from paper_repro.solver.adaptive.newton.stopping import MAX_ITERATIONS
 from paper_repro.solver.adaptive.plan import SMALL_SYSTEM
 from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
@@ -20,6 +21,12 @@ from paper_repro.solver.system import System
 _LINEAR_ITERATIONS = 2
 # After a solve with more iterations than this, a new Jacobian and new factors pay at any cost.
 _SLOW_ITERATIONS = 7
+# Costly factors are worth dozens of iterations. A solve with them may take the first number, and
+# they are kept for the next step if it took no more than the second.
+_COSTLY_ITERATIONS, _COSTLY_SLOW_ITERATIONS = 20, 10
+# They are made with the Jacobian that is expected at this share of the step, which halves Newton's
+# rate. The last change of the Jacobian is continued for at most the second number of its lengths.
+_AHEAD, _MOST_AHEAD = 0.6, 3.0
 # A Jacobian still fits if it predicts the effect of the first relative change of y, to the second
 # share. Finite differences are noisier than 1e-7, and Newton's method does not notice 1e-5.
 _PROBE, _FIT = 2.0**-24, 1e-5
@@ -32,12 +39,13 @@ _SAME_LENGTH = 1e-11
 
 
 class Jacobian(NamedTuple):
-    """A matrix df/dy, with the equation's `revision` and count of calls when it was formed.
+    """A matrix df/dy, with the time, the equation's `revision` and its calls when it was formed.
 
     It `is_steady` if it has served a whole step unchanged, as in a linear equation.
     """
 
     matrix: Matrix
+    t: float
     revision: int
     nfev: int
     is_steady: bool
@@ -70,7 +78,8 @@ class Linearisation:
         self._few = 2 if equation.jacobian_calls else 3
         self._matrices: dict[Rule, StageMatrix] = {}
         self._factors: Factors | None = None
-        self.jacobian = Jacobian(None, -1, 0, False)
+        self.jacobian = Jacobian(None, math.nan, -1, 0, False)
+        self._before: Jacobian | None = None  # the last other one since an edge
 
     def matrix(self, rule: Rule) -> StageMatrix:
         """Return the linear algebra of a rule."""
@@ -89,11 +98,13 @@ class Linearisation:
         matrix = equation.jacobian(t, y, c)
         if self._is_small and not isinstance(matrix, np.ndarray):
             matrix = matrix.toarray()
-        return Jacobian(matrix, equation.revision, equation.nfev, not equation.jacobian_varies)
+        return Jacobian(
+            matrix, float(t), equation.revision, equation.nfev, not equation.jacobian_varies
+        )
 
     def renew(self, t: float, y: Array, c: Array) -> None:
         """Form the Jacobian here, and drop the factors."""
-        self.jacobian, self._factors = self.form(t, y, c), None
+        self.jacobian, self._before, self._factors = self.form(t, y, c), None, None
 
     def factors(self, step: Step) -> Factors:
         """Return factors for a step, which are those at hand if they will do."""
@@ -103,11 +114,17 @@ class Linearisation:
             if abs(step.h - old.h) < _SAME_LENGTH * step.h and not is_outdated:
                 return old
             ratios = (step.h / old.h) ** self._system.alphas
-            if self._are_costly(old) and largest(np.maximum(ratios, 1 / ratios)) <= _REUSE:
+            if self._is_costly(old.jacobian) and largest(np.maximum(ratios, 1 / ratios)) <= _REUSE:
                 return old._replace(solve=rescaled(old.solve, ratios, self._system.mass))
         old = self._factors = None  # frees large factors before the next are made
-        self._factors = self.factorise(step, self.jacobian.matrix)
+        present = self.jacobian.matrix
+        expected = self._expected(step) if self._is_costly(present) else present
+        self._factors = self.factorise(step, expected)._replace(jacobian=present)
         return self._factors
+
+    def most_iterations(self, factors: Factors) -> int:
+        """Return how many iterations are worth a try with these factors."""
+        return _COSTLY_ITERATIONS if self._is_costly(factors.jacobian) else MAX_ITERATIONS
 
     def factorise(self, step: Step, jacobian: Matrix, at_end: Jacobian | None = None) -> Factors:
         """Return new factors, which are not kept."""
@@ -172,11 +189,22 @@ class Linearisation:
 
     def advance(self, jacobian: Jacobian, iterations: int) -> None:
         """Go on to the next step with this Jacobian, after a solve with this many iterations."""
+        if jacobian.t > self.jacobian.t:
+            self._before = self.jacobian
         self.jacobian, old = jacobian, self._factors
         if old and old.jacobian is not jacobian.matrix:
-            bearable = _SLOW_ITERATIONS if self._are_costly(old) else _LINEAR_ITERATIONS
+            is_costly = self._is_costly(old.jacobian)
+            bearable = _COSTLY_SLOW_ITERATIONS if is_costly else _LINEAR_ITERATIONS
             self._factors = old if iterations <= bearable else None
 
-    def _are_costly(self, factors: Factors) -> bool:
-        """Return whether making these factors takes as long as dozens of solves with them."""
-        return not self._is_small and not useful_band(factors.jacobian, self._system.mass.matrix)
+    def _expected(self, step: Step) -> Matrix:
+        """Return the Jacobian within a step, extrapolated from the last two."""
+        now, before = self.jacobian, self._before
+        if before is None:
+            return now.matrix
+        ahead = (step.times[-1] - (1 - _AHEAD) * step.h - now.t) / (now.t - before.t)
+        return now.matrix + min(ahead, _MOST_AHEAD) * (now.matrix - before.matrix)
+
+    def _is_costly(self, jacobian: Matrix) -> bool:
+        """Return whether making factors with it takes as long as dozens of solves with them."""
+        return not self._is_small and not useful_band(jacobian, self._system.mass.matrix)

@@ -175,7 +175,8 @@ class Newton:
         weights: Array | None = None
         change_before: Array | None = None
         residual_before: Array | None = None
-        for iteration in range(1, stopping.MAX_ITERATIONS + 1):
+        most = linear.most_iterations(factors)
+        for iteration in range(1, most + 1):
             slopes = self._slopes(step, goal, values)
             residual = self._residual(step, stages, slopes)
             if linear.lacks_components:
@@ -190,9 +191,7 @@ class Newton:
             if not size < math.inf:
                 break
             before = None if change_before is None else largest(change_before * weights)
-            verdict = stopping.verdict(
-                size, before, stopping.MAX_ITERATIONS - iteration, goal.share
-            )
+            verdict = stopping.verdict(size, before, most - iteration, goal.share)
             if verdict == "failed":
                 break
             if verdict == "converged":
