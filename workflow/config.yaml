@@ -99,6 +99,8 @@ benchmark:
   subdiffusion_steps: [16, 64, 256, 1024]
   subdiffusion_side: 20
   heat_side: 16
+  element_sides: [63, 200]
+  allen_cahn_side: 128
 
 # Your own solvers on the test set; see docs/compare.md
 compare:

@@ -9,7 +9,7 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.benchmark.row import Run, Status
 from paper_repro.methods.compressed import Compressed
-from paper_repro.problems import collection, diffusion, small
+from paper_repro.problems import collection, diffusion, elements, small
 from paper_repro.problems.collection import CASES
 from paper_repro.problems.problem import Problem
 
@@ -19,6 +19,9 @@ _OTHERS: dict[str, Callable[[int], Problem]] = {
     "long_brusselator": lambda _: replace(CASES["brusselator"].problem, t_end=100.0),
     "subdiffusion": partial(diffusion.subdiffusion_2d, 0.6),
     "heat": partial(diffusion.heat_3d, 0.6),
+    "consistent_mass": partial(elements.on_square, lumped=False),
+    "lumped_mass": partial(elements.on_square, lumped=True),
+    "allen_cahn": diffusion.allen_cahn,
 }
 # The largest error is taken at a solver's own outputs, so these must cover the span: at least this
 # many times, with no gap above this share of it.
@@ -81,5 +84,7 @@ def end_state(name: str, size: int) -> Array:
         return problem.y0 * small.relaxation_solution(problem.alpha, end, rate)
     if name == "heat":
         return diffusion.heat_3d_solution(problem.alpha, size, problem.t_end)
+    if name == "allen_cahn":
+        return problem.solve(rtol=1e-9, t_eval=problem.t_end).y[:, 0]
     finest = problem.solve(2**16, order=4, history=Compressed(1e-13), t_eval=problem.t_end)
     return finest.y[:, 0]

@@ -9,7 +9,6 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from paper_repro.arrays import Array, largest
 from paper_repro.benchmark import pole_equations
@@ -17,7 +16,7 @@ from paper_repro.benchmark.row import Run
 from paper_repro.problems.problem import Problem
 from paper_repro.solver.forms import multiterm
 from paper_repro.solver.forms.higher_orders import split_at_integers
-from paper_repro.solver.linear import Matrix, Solver, factorise
+from paper_repro.solver.linear import Matrix, Solver, as_array, factorise
 
 PACKAGES = ("pycaputo", "fodeint")
 MODULES = (
@@ -42,6 +41,19 @@ def refuse_delays_and_resets(problem: Problem) -> None:
     """Raise NotImplementedError for what only our adaptive steps take."""
     if problem.options.keys() & {"delays", "events"}:
         raise NotImplementedError
+
+
+def _explicit(problem: Problem) -> Problem:
+    """Return a linear problem with any mass matrix inverted, as a peer's user would have to."""
+    refuse_delays_and_resets(problem)
+    if "mass" not in problem.options:
+        return problem
+    try:
+        inverse = np.linalg.inv(as_array(problem.options["mass"]))
+    except np.linalg.LinAlgError:
+        raise NotImplementedError from None
+    fun, jac = problem.fun, inverse @ as_array(problem.jac)
+    return replace(problem, fun=lambda t, y: inverse @ fun(t, y), jac=jac, options={})
 
 
 def _with_jacobian(problem: Problem) -> Problem:
@@ -102,8 +114,7 @@ def _with_own_solve(method: Any, problem: Problem) -> Any:
 
 def _dense_jac(problem: Problem) -> Callable[[float, Array], Matrix]:
     def jac(t: float, y: Array) -> Matrix:
-        matrix = problem.jac(t, y) if callable(problem.jac) else problem.jac
-        matrix = matrix.toarray() if sparse.issparse(matrix) else matrix
+        matrix = as_array(problem.jac(t, y) if callable(problem.jac) else problem.jac)
         return matrix[0] if matrix.size == 1 else matrix  # its scalar path wants shape (1,)
 
     return jac
@@ -116,8 +127,7 @@ def pycaputo(name: str, problem: Problem, run: Run, grading: float = 1) -> tuple
     from pycaputo.fode import caputo
     from pycaputo.stepping import evolve
 
-    refuse_delays_and_resets(problem)
-    problem = _with_jacobian(problem)  # its implicit methods need one for a system
+    problem = _with_jacobian(_explicit(problem))  # its implicit methods need one for a system
     size, n, end = len(problem.y0), run.n_steps, problem.t_end
     # It takes an order above 1 as it is, but only in a scalar equation.
     is_high_system = size > 1 and np.max(problem.alpha) > 1
@@ -147,7 +157,7 @@ def fodeint(problem: Problem, run: Run) -> tuple[Array, Array]:
     """Solve with fodeint's one method. It takes a single order below 1."""
     from fodeint import caputoEuler
 
-    refuse_delays_and_resets(problem)
+    problem = _explicit(problem)
     if problem.lower_orders or np.ndim(problem.alpha) or problem.alpha >= 1:
         raise NotImplementedError
     times = np.linspace(0, problem.t_end, run.n_steps + 1)
@@ -158,8 +168,7 @@ def fodeint(problem: Problem, run: Run) -> tuple[Array, Array]:
 
 def odeint(problem: Problem, run: Run) -> tuple[Array, Array]:
     """Solve the pole equations with SciPy's `odeint`, for 200 equally spaced outputs."""
-    refuse_delays_and_resets(problem)
-    system, times = _with_jacobian(problem), np.linspace(0, problem.t_end, 201)
+    system, times = _with_jacobian(_explicit(problem)), np.linspace(0, problem.t_end, 201)
     system = _as_system(system) if problem.lower_orders or np.max(problem.alpha) > 1 else system
     equation = system.fun, system.jac, system.y0, system.alpha
     y = pole_equations.solve(*equation, times, run.rtol, problem.options.get("breakpoints", ()))

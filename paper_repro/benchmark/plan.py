@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -113,9 +114,19 @@ def large_systems(table: Table, points: list[int], n_steps: int) -> None:
 
 
 def in_space(table: Table, series: str, problem: str, side: int) -> None:
-    """Run both steppers on diffusion in two or three dimensions."""
+    """Run both steppers on a problem in two or three dimensions."""
     runs = [Run(problem, side, "order 3", 200), Run(problem, side, "adaptive", rtol=1e-6)]
     table.add_in_turns(series, runs, 8)
+
+
+def with_a_mass(table: Table, sides: list[int]) -> None:
+    """Run finite elements with their own mass matrix and a lumped one, each in a new process."""
+    for side, problem in product(sides, ("consistent_mass", "lumped_mass")):
+        run = Run(problem, side, "adaptive", rtol=1e-6)
+        (results,) = measure(
+            [run], probes.footprint, table.time_limit, 8 * table.repeat_time, "lean"
+        )
+        table.add_results("elements", run, results, errors=())
 
 
 def compute(part: str, time_limit: float, repeat_time: float, **keys: Any) -> Data:
@@ -144,6 +155,10 @@ def compute(part: str, time_limit: float, repeat_time: float, **keys: Any) -> Da
         case "space":
             in_space(table, "plane", "subdiffusion", keys["large_side"])
             in_space(table, "cube", "heat", keys["heat_side"])
+        case "elements":
+            with_a_mass(table, keys["element_sides"])
+        case "allen_cahn":
+            in_space(table, "nonlinear", "allen_cahn", keys["allen_cahn_side"])
         case _:
             efforts = keys["tolerances"], keys["test_set_steps"], keys["test_set_time"]
             work_and_precision(table, part, *efforts)

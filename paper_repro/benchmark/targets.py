@@ -90,6 +90,19 @@ def _adaptive(rows: list[Row]) -> Iterator[Target]:
         yield Target(measure, best[worst], "", most=1e-10)
 
 
+def _large_systems(rows: list[Row]) -> Iterator[Target]:
+    for own in select(rows, series="elements", problem="consistent_mass"):
+        name = f"A mass matrix and a lumped one, {own.size**2:,} nodes"
+        lumped = select(rows, series="elements", problem="lumped_mass", size=own.size)
+        yield from _slower(name, [own], lumped, 2)
+        for other in lumped:
+            measure = f"{name} ({own.process_mb:.0f} and {other.process_mb:.0f} MB)"
+            yield Target(measure, own.process_mb / other.process_mb, "times the memory", most=2)
+    for row in select(rows, series="nonlinear", solver="adaptive"):
+        measure = f"Allen-Cahn, {row.size} by {row.size}: {_described(row)}"
+        yield Target(measure, row.error / row.rtol, "of the tolerance", most=1)
+
+
 def _uniform(rows: list[Row]) -> Iterator[Target]:
     def swept(problem: str, solver: str) -> list[Row]:
         return select(rows, series="sweep", problem=problem, solver=solver)
@@ -114,4 +127,4 @@ def _uniform(rows: list[Row]) -> Iterator[Target]:
 
 def targets(rows: list[Row]) -> list[Target]:
     """Return those for which the rows have runs."""
-    return [*_adaptive(rows), *_uniform(rows)]
+    return [*_adaptive(rows), *_large_systems(rows), *_uniform(rows)]

@@ -42,11 +42,11 @@ PROBLEMS = (
     *("fast_relaxation", "stiff_pair", "diethelm", "six_powers", "kink", "pulse", "sampled_input"),
     *("neuron", "delayed_decay", "oscillator", "exponential", "distributed_order", "bagley_torvik"),
     *("six_terms", "three_orders", "brusselator", "mixed_brusselator", "two_towns", "robertson"),
-    *("nigmatullin", "fokker_planck"),
+    *("nigmatullin", "fokker_planck", "finite_elements", "circuit"),
 )
 BENCHMARK_PARTS = (
     *("overheads", *PROBLEMS, "sweep_relaxation", "sweep_brusselator", "long"),
-    *("sweep_fokker_planck", "large", "space", "sweep_subdiffusion"),
+    *("sweep_fokker_planck", "large", "space", "elements", "allen_cahn", "sweep_subdiffusion"),
 )
 
 # Keys that only a drawing reads, so that changing them recomputes nothing.

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.problems import linear, nonlinear, signals
+from paper_repro.problems import elements, linear, nonlinear, signals
 from paper_repro.problems.problem import Case
 
 CASES: dict[str, Case] = {
@@ -33,6 +33,8 @@ CASES: dict[str, Case] = {
         nonlinear.robertson,
         linear.nigmatullin,
         nonlinear.fokker_planck,
+        elements.finite_elements,
+        linear.circuit,
     )
 }
 

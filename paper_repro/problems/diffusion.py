@@ -93,3 +93,15 @@ def heat_3d_solution(alpha: float, side: int, t: float) -> Array:
     total = np.add.outer(np.add.outer(rates, rates), rates)
     decay = relaxation_solution(alpha, t * total.ravel() ** (1 / alpha)).reshape(total.shape)
     return np.asarray(fft.idstn(decay * fft.dstn(np.ones(total.shape), 1), 1).ravel())
+
+
+def allen_cahn(side: int, t_end: float = 10.0) -> Problem:
+    """Return D^0.7 u = (u_xx + u_yy) / 10^4 + u - u^3 on the unit square, from seeded noise."""
+    line = tridiagonal(1, -2, 1, side) * (side + 1) ** 2 / 1e4
+    linear = sparse.kronsum(line, line, format="csr")
+    y0 = np.random.default_rng(0).uniform(-0.05, 0.05, side**2)
+
+    def jac(t: float, u: Array) -> Matrix:
+        return linear + sparse.diags_array(1 - 3 * u * u)
+
+    return Problem(lambda t, u: linear @ u + u - u * u * u, jac, y0, 0.7, t_end)

@@ -146,3 +146,16 @@ def nigmatullin() -> Case:
         return np.outer(problem.y0, relaxation_solution(0.5, t, rate))
 
     return Case("Nigmatullin", "The paper's (52)", problem, exact, resized=resized)
+
+
+def circuit() -> Case:
+    """Return 3 D^0.8 v = i and 0 = 1 - v - i: a resistor and a constant-phase element."""
+    matrix, options = np.array([[0.0, 1], [-1, -1]]), {"mass": np.diag([3.0, 0])}
+
+    def exact(t: Array) -> Array:
+        current = relaxation_solution(0.8, t, 1 / 3)
+        return np.array([1 - current, current])
+
+    y0 = np.array([0.0, 1])
+    problem = Problem(lambda t, y: matrix @ y + (0, 1), matrix, y0, 0.8, 10.0, (), options)
+    return Case("Circuit", _OURS, problem, exact, (Value(2, (0.44081839, 0.55918161), 1e-8),))

@@ -18,7 +18,7 @@ class Problem:
     lower_orders : tuple
         Those of the derivatives that `fun` takes, if the equation has several terms.
     options : mapping
-        The rest of its statement: initial derivatives, breakpoints, delays or events.
+        The rest of its statement: initial derivatives, breakpoints, delays, events or a mass.
     """
 
     fun: Callable[..., Array]

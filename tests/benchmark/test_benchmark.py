@@ -26,7 +26,9 @@ def test_every_solver_converges_to_the_same_solution(solver, problem, size):
     assert fine < min(coarse / 3, 1e-3)
 
 
-@pytest.mark.parametrize("name", ["oscillator", "bagley_torvik", "three_orders", "brusselator"])
+@pytest.mark.parametrize(
+    "name", ["oscillator", "bagley_torvik", "three_orders", "brusselator", "finite_elements"]
+)
 def test_pycaputo_is_given_the_same_equation(name):
     solver = "pycaputo Trapezoidal, graded"
     coarse, fine = (error(Run(name, 1, solver, n, whole=True)) for n in (120, 480))
@@ -34,7 +36,7 @@ def test_pycaputo_is_given_the_same_equation(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["stiff_pair", "pulse", "bagley_torvik", "two_towns", "nigmatullin"]
+    "name", ["stiff_pair", "pulse", "bagley_torvik", "two_towns", "nigmatullin", "finite_elements"]
 )
 def test_odeint_on_the_poles_follows_its_tolerance(name):
     for rtol in (1e-3, 1e-6):
@@ -79,6 +81,11 @@ def test_each_way_to_miss_has_its_status():
     statuses = [[row.status for row in select(table.rows, solver=name)] for name in solvers]
     assert statuses == [["ok"], ["failed", "unsupported"], ["unstable"]]
     assert table.rows[0].largest_error < 1e-3
+
+
+def test_no_peer_is_scored_on_a_constraint_that_it_cannot_take():
+    with pytest.raises(NotImplementedError):
+        error(Run("circuit", 1, "odeint on poles", rtol=1e-3, whole=True))
 
 
 def test_probes_see_the_solver():

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from paper_repro import SolverError, solve_fde
+from paper_repro.problems import diffusion
 from paper_repro.solver import growth, linear
 
 
@@ -97,22 +98,19 @@ def test_a_long_run_whose_steps_newtons_method_limits_goes_on():
     assert np.abs(y[0, -500:]).max() == pytest.approx(2, abs=0.05)
 
 
-def allen_cahn(side):
-    line = sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(side, side)) * side**2
-    laplacian = 1e-4 * sparse.kronsum(line, line, format="csr")
-    y0 = np.random.default_rng(0).uniform(-0.05, 0.05, side**2)
-    return (
-        lambda t, u: laplacian @ u + u - u**3,
-        y0,
-        lambda t, u: laplacian + sparse.diags_array(1 - 3 * u**2),
-    )
+def test_a_large_nonlinear_system_needs_few_factorisations():
+    problem, times = diffusion.allen_cahn(32), np.linspace(0, 10, 7)
+    solution, exact = (problem.solve(rtol=rtol, t_eval=times) for rtol in (1e-6, 1e-9))
+    allowed = 1e-6 * (np.abs(exact.y) + 1e-3 * np.abs(exact.y).max(axis=0))
+    assert (np.abs(solution.y - exact.y) < allowed).all()
+    assert solution.nlu < 70
+    assert problem.solve(2400, order=4, t_eval=times).y == pytest.approx(exact.y, abs=1e-6)
 
 
 @pytest.mark.parametrize("end", [100, 1000])
 def test_a_step_that_is_too_long_is_refused_after_a_few_factorisations(end, monkeypatch):
-    fun, y0, jac = allen_cahn(32)
     searched, factorise = [], growth.factorise
     monkeypatch.setattr(growth, "factorise", lambda *a: searched.append(1) or factorise(*a))
     with pytest.raises(SolverError, match="grows too fast") as caught:
-        solve_fde(fun, (0, end), y0, 0.7, n_steps=50, jac=jac)
+        diffusion.allen_cahn(32, end).solve(n_steps=50)
     assert len(searched) + caught.value.solution.nlu <= 8

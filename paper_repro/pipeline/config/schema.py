@@ -178,6 +178,8 @@ class Benchmark(Section):
     subdiffusion_steps: Sizes
     subdiffusion_side: Annotated[int, one(whole(2, 60))]
     heat_side: Annotated[int, one(whole(2, 30))]
+    element_sides: Annotated[list[int], several(whole(2, 300), _MAX_CURVES)]
+    allen_cahn_side: Annotated[int, one(whole(2, 200))]
 
 
 class Compare(Section):

@@ -4,8 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import skfem
 from pymittagleffler import mittag_leffler
-from scipy import linalg, sparse
+from scipy import linalg, sparse, special
+from skfem.models import poisson
 
 from paper_repro import GaussJacobi, SolverError, solve_fde, solve_multiterm
 from paper_repro.problems.elements import line, square
@@ -126,14 +128,33 @@ def test_events_resets_delays_dense_output_and_derivatives():
 
 @pytest.mark.parametrize("steps", [{"rtol": 1e-3}, {"n_steps": 20}])
 def test_a_sparse_system_stays_sparse(steps):
-    mass, stiffness, y0, rate = square(63)
+    mass, stiffness, x = square(63)
+    y0 = np.kron(np.sin(np.pi * x), np.sin(np.pi * x))
     tracemalloc.start()
     options = {"mass": mass, "jac_sparsity": mass, "t_eval": [1], **steps}
     y = solve_fde(lambda t, u: -(stiffness @ u), (0, 1), y0, 0.5, **options).y
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * len(y0) ** 2 / 3
-    assert y[:, 0] == pytest.approx(mittag_leffler(-rate, 0.5, 1.0).real * y0, abs=3e-4)
+    assert y[:, 0] == pytest.approx(mittag_leffler(-2 * np.pi**2, 0.5, 1.0).real * y0, abs=3e-4)
+
+
+def test_the_square_is_that_of_scikit_fem():
+    x = np.linspace(0, 1, 7)
+    basis = skfem.Basis(skfem.MeshTri.init_tensor(x, x), skfem.ElementTriP1())
+    inner = basis.complement_dofs(basis.get_dofs())
+    for ours, form in zip(square(5)[:2], (poisson.mass, poisson.laplace), strict=True):
+        assert ours.toarray() == pytest.approx(form.assemble(basis)[inner][:, inner].toarray())
+
+
+def test_quadratic_elements_on_a_disc_with_boundary_rows():
+    basis = skfem.Basis(skfem.MeshTri2.init_circle(3), skfem.ElementTriP2())
+    rim, (root,) = basis.get_dofs(), special.jn_zeros(0, 1)
+    mass = skfem.enforce(poisson.mass.assemble(basis), D=rim, diag=0.0)
+    stiffness = skfem.enforce(poisson.laplace.assemble(basis), D=rim)
+    y0, options = special.j0(root * np.hypot(*basis.doflocs)), {"mass": mass, "jac": -stiffness}
+    y = solve_fde(lambda t, u: -(stiffness @ u), (0, 1), y0, 0.5, t_eval=[1], **options).y
+    assert y[:, 0] == pytest.approx(special.erfcx(root**2) * y0, abs=3e-5)
 
 
 @pytest.mark.parametrize("seed", range(24))

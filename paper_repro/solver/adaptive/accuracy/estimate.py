@@ -43,7 +43,7 @@ def estimate(step: Step, solved: Solved, newton: Newton, crosses_jump: bool) -> 
         return np.where(is_rounding, errors, errors * factors)
     # A jump of f before the first stage shows only against f at the end of the last step.
     missed = (radau(rule.s).to_start.dot(slopes) - step.slope) * (step.c * rule.c[0])
-    negligible = newton.harmless(_NEGLIGIBLE * solved.allowed, step.c)
+    negligible = newton.in_rows(_NEGLIGIBLE * solved.allowed, step.c)
     if not crosses_jump and largest(np.abs(missed) - negligible) <= 0:
         return errors
     effect = newton.response(step, missed[None].repeat(rule.s, 0))
