@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from paper_repro.methods.stored_steps import FullHistory, ShortMemory
     from paper_repro.solver.differintegral import differintegral
     from paper_repro.solver.driver import solve_fde, solve_multiterm
+    from paper_repro.solver.response.forced import forced_response
     from paper_repro.solver.result import AccuracyWarning, Solution, SolverError
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "SolverError",
     "differintegral",
     "fbdf_weights",
+    "forced_response",
     "reference",
     "solve_fde",
     "solve_multiterm",
@@ -45,6 +47,7 @@ _MODULES = {
     "SolverError": "solver.result",
     "differintegral": "solver.differintegral",
     "fbdf_weights": "methods.bdf",
+    "forced_response": "solver.response.forced",
     "solve_fde": "solver.driver",
     "solve_multiterm": "solver.driver",
     "tau_hat": "methods.gauss_jacobi",

@@ -47,8 +47,8 @@ MAY_IMPORT = {
 def test_public_names():
     assert sorted(name for name in dir(paper_repro) if getattr(paper_repro, name)) == [
         *("AccuracyWarning", "Compressed", "FullHistory", "GaussJacobi", "ShortMemory"),
-        *("Solution", "SolverError", "differintegral"),
-        *("fbdf_weights", "reference", "solve_fde", "solve_multiterm", "tau_hat", "tau_star"),
+        *("Solution", "SolverError", "differintegral", "fbdf_weights", "forced_response"),
+        *("reference", "solve_fde", "solve_multiterm", "tau_hat", "tau_star"),
     ]
 
 

@@ -101,6 +101,9 @@ benchmark:
   heat_side: 16
   element_sides: [63, 200]
   allen_cahn_side: 128
+  # The samples of a recorded input
+  fit_samples: 7650
+  long_samples: [100000, 1000000]
 
 # Your own solvers on the test set; see docs/compare.md
 compare:

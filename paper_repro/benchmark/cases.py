@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.benchmark import recordings
 from paper_repro.benchmark.row import Run, Status
 from paper_repro.methods.compressed import Compressed
 from paper_repro.problems import collection, diffusion, elements, small
@@ -21,7 +22,8 @@ _OTHERS: dict[str, Callable[[int], Problem]] = {
     "heat": partial(diffusion.heat_3d, 0.6),
     "consistent_mass": partial(elements.on_square, lumped=False),
     "lumped_mass": partial(elements.on_square, lumped=True),
-    "allen_cahn": diffusion.allen_cahn,
+    "allen_cahn": partial(diffusion.allen_cahn, t_end=50.0),
+    "recording": recordings.problem,
 }
 # The largest error is taken at a solver's own outputs, so these must cover the span: at least this
 # many times, with no gap above this share of it.
@@ -84,6 +86,8 @@ def end_state(name: str, size: int) -> Array:
         return problem.y0 * small.relaxation_solution(problem.alpha, end, rate)
     if name == "heat":
         return diffusion.heat_3d_solution(problem.alpha, size, problem.t_end)
+    if name == "recording":
+        return recordings.end_state(size)
     if name == "allen_cahn":
         return problem.solve(rtol=1e-9, t_eval=problem.t_end).y[:, 0]
     finest = problem.solve(2**16, order=4, history=Compressed(1e-13), t_eval=problem.t_end)

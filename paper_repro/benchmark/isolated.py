@@ -98,7 +98,7 @@ def _rounds(
     """Yield an empty result when ready, and then that of each run, round after round."""
     work = [(run, solvers.solver_of(run), cases.build(run.problem, run.size)) for run in runs]
     for run, solver, _ in work:
-        if start != "cold" and not run.file:
+        if start != "cold" and not run.file and run.solver in solvers.SOLVERS:
             with suppress(Exception):
                 solver(cases.build("relaxation", 1), run._replace(n_steps=min(run.n_steps, 64)))
     yield {}

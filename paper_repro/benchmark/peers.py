@@ -21,7 +21,7 @@ from paper_repro.solver.linear import Matrix, Solver, as_array, factorise
 PACKAGES = ("pycaputo", "fodeint")
 MODULES = (
     *("pycaputo.fode.caputo", "pycaputo.implicit", "pycaputo.grid", "pycaputo.events"),
-    *("pycaputo.controller", "fodeint", "scipy.optimize", "scipy.integrate"),
+    *("pycaputo.controller", "fodeint", "scipy.optimize", "scipy.integrate", "scipy.signal"),
 )
 
 

@@ -129,6 +129,16 @@ def with_a_mass(table: Table, sides: list[int]) -> None:
         table.add_results("elements", run, results, errors=())
 
 
+def linear_responses(table: Table, count: int, more: list[int]) -> None:
+    """Set `forced_response` and a whole fit beside `solve_fde`, and give it longer recordings."""
+    solvers = "solve_fde", "forced_response", "curve_fit"
+    table.add_in_turns("recording", [Run("recording", count, s, rtol=1e-6) for s in solvers], 40)
+    for size in more:
+        # The exact sum of so many ramps would lose more digits than the result does.
+        run = Run("recording", size, "forced_response", rtol=1e-6)
+        table.add("long recording", run, probes.allocation, repeats=8, errors=())
+
+
 def compute(part: str, time_limit: float, repeat_time: float, **keys: Any) -> Data:
     """Return the rows of one part or test problem. `keys` are those of the configuration."""
     peers.require()
@@ -159,6 +169,8 @@ def compute(part: str, time_limit: float, repeat_time: float, **keys: Any) -> Da
             with_a_mass(table, keys["element_sides"])
         case "allen_cahn":
             in_space(table, "nonlinear", "allen_cahn", keys["allen_cahn_side"])
+        case "recordings":
+            linear_responses(table, keys["fit_samples"], keys["long_samples"])
         case _:
             efforts = keys["tolerances"], keys["test_set_steps"], keys["test_set_time"]
             work_and_precision(table, part, *efforts)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from paper_repro.arrays import Array
-from paper_repro.benchmark import peers, user_files
+from paper_repro.benchmark import peers, recordings, user_files
 from paper_repro.benchmark.row import Run
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.stored_steps import FullHistory
@@ -40,6 +40,12 @@ SOLVERS: dict[str, Solver] = {
     "SciPy Radau": partial(peers.scipy, "Radau"),
     "SciPy LSODA": partial(peers.scipy, "LSODA"),
 }
+# These take only the problem "recording".
+_ON_RECORDINGS: dict[str, Solver] = {
+    "solve_fde": recordings.by_steps,
+    "forced_response": recordings.by_convolution,
+    "curve_fit": recordings.fitted,
+}
 # Those that take a tolerance. The others take a number of steps.
 ADAPTIVE = ("adaptive", "odeint on poles", "SciPy Radau", "SciPy LSODA")
 
@@ -47,6 +53,6 @@ ADAPTIVE = ("adaptive", "odeint on poles", "SciPy Radau", "SciPy LSODA")
 def solver_of(run: Run) -> Solver:
     """Return the solver of a run, which may mean running the user's file."""
     if not run.file:
-        return SOLVERS[run.solver]
+        return (SOLVERS | _ON_RECORDINGS)[run.solver]
     solve, kind = user_files.load(run.file)
     return lambda problem, run: solve(problem, **{kind: getattr(run, kind)})

@@ -103,6 +103,18 @@ def _large_systems(rows: list[Row]) -> Iterator[Target]:
         yield Target(measure, row.error / row.rtol, "of the tolerance", most=1)
 
 
+def _recordings(rows: list[Row]) -> Iterator[Target]:
+    by_steps, convolved, fit = (
+        select(rows, series="recording", solver=solver)
+        for solver in ("solve_fde", "forced_response", "curve_fit")
+    )
+    yield from _faster("A noisy recording", convolved, by_steps, 100)
+    yield from _slower("A fit of three parameters and one solve", fit, by_steps, 1)
+    long = select(rows, series="long recording")
+    for column in ("seconds", "traced_mb"):
+        yield from _tenfold("forced_response, samples", long, "size", column, 13)
+
+
 def _uniform(rows: list[Row]) -> Iterator[Target]:
     def swept(problem: str, solver: str) -> list[Row]:
         return select(rows, series="sweep", problem=problem, solver=solver)
@@ -127,4 +139,4 @@ def _uniform(rows: list[Row]) -> Iterator[Target]:
 
 def targets(rows: list[Row]) -> list[Target]:
     """Return those for which the rows have runs."""
-    return [*_adaptive(rows), *_large_systems(rows), *_uniform(rows)]
+    return [*_adaptive(rows), *_large_systems(rows), *_recordings(rows), *_uniform(rows)]

@@ -46,7 +46,15 @@ PROBLEMS = (
 )
 BENCHMARK_PARTS = (
     *("overheads", *PROBLEMS, "sweep_relaxation", "sweep_brusselator", "long"),
-    *("sweep_fokker_planck", "large", "space", "elements", "allen_cahn", "sweep_subdiffusion"),
+    *(
+        "sweep_fokker_planck",
+        "large",
+        "space",
+        "elements",
+        "allen_cahn",
+        "recordings",
+        "sweep_subdiffusion",
+    ),
 )
 
 # Keys that only a drawing reads, so that changing them recomputes nothing.

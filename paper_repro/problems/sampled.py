@@ -48,3 +48,10 @@ class Samples(NamedTuple):
         bends = np.diff(np.diff(self.values) / np.diff(self.times), prepend=0)
         ramps = power_response(1, alpha, rate, lags[:, :-1]) @ bends
         return np.asarray(self.values[0] * power_response(0, alpha, rate, t) + ramps)
+
+
+def noisy_recording(count: int) -> Samples:
+    """Return a seeded square wave with noise, sampled ten times in each unit of time."""
+    times = np.arange(count) / 10
+    noise = np.random.default_rng(0).normal(0, 0.05, count)
+    return Samples(times, (times % 40 < 20) + noise, held=False)

@@ -88,6 +88,17 @@ def test_no_peer_is_scored_on_a_constraint_that_it_cannot_take():
         error(Run("circuit", 1, "odeint on poles", rtol=1e-3, whole=True))
 
 
+def test_all_ways_to_drive_a_linear_model_give_its_exact_output():
+    table = Table(time_limit=60, repeat_time=0)
+    plan.linear_responses(table, 60, [600])
+    assert [row.error < 1e-6 for row in table.rows] == [
+        True,
+        True,
+        True,
+        False,
+    ]  # the last has none
+
+
 def test_probes_see_the_solver():
     problem = cases.build("fokker_planck", 1000)
 

@@ -180,6 +180,8 @@ class Benchmark(Section):
     heat_side: Annotated[int, one(whole(2, 30))]
     element_sides: Annotated[list[int], several(whole(2, 300), _MAX_CURVES)]
     allen_cahn_side: Annotated[int, one(whole(2, 200))]
+    fit_samples: Annotated[int, one(whole(8, 100_000))]
+    long_samples: Sizes
 
 
 class Compare(Section):

@@ -40,6 +40,8 @@ from paper_repro.solver.system import System
 _JUST_AFTER = 1e-3
 # A failure is put down to growth if a mode is too fast for this many of the shortest steps.
 _BLOW_UP_STEPS = 1e3
+# Any failure is put down to overflow if the state is above this.
+_HUGE = 1e280
 # The first step after a reset is at most this many times the gap since the last edge, so that
 # events are seen even if they come ever sooner. It need not be below the second share of the span.
 _AFTER_RESET, _LEAST_AFTER_RESET = 10, 1e-9
@@ -258,4 +260,5 @@ class Stepper:
     def _relax_or_stop(self, cause: Cause, at_floor: bool) -> None:
         """Stop aiming beyond the plain tolerance, or raise `StepError` if that is done already."""
         if cause in WRONG_JACOBIAN or not self._tolerance.relax():
-            raise StepError(cause, self._clock.now, at_floor)
+            overflows = np.abs(self._y).max() > _HUGE
+            raise StepError(Cause.NOT_FINITE if overflows else cause, self._clock.now, at_floor)

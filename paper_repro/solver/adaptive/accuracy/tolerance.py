@@ -84,10 +84,13 @@ class Tolerance:
 
     def drowns(self, piece: Piece, states: Array) -> Array:
         """Return which of these states of a step, in rows, are so small that its error shows."""
-        sizes, errors = np.abs(states[:, : self._shown]), piece.errors[: self._shown]
-        own = _SHARE * self.rtol * sizes.max(axis=1, keepdims=True)
-        absolute = own if self._atol is None else self._atol[: self._shown]
-        return np.asarray((errors > self.rtol * sizes + absolute).any(axis=1))
+        is_drowned = np.zeros(len(states), bool)
+        for block in (slice(self._shown), *self._returned):
+            sizes = np.abs(states[:, block])
+            own = _SHARE * self.rtol * sizes.max(axis=1, keepdims=True)
+            absolute = own if self._atol is None else self._atol[block]
+            is_drowned |= (piece.errors[block] > self.rtol * sizes + absolute).any(axis=1)
+        return is_drowned
 
     def aim(self, values: Array) -> Array:
         """Return the error to aim for in a step with these values, in rows."""

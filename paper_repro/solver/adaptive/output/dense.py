@@ -27,6 +27,13 @@ class DenseOutput:
         self._pieces, self._trusted, self._y0 = pieces, trusted, y0
         self._ends = np.array([piece.last_time for piece in pieces])
 
+    def of_derivatives(self, weights: Array) -> "DenseOutput":
+        """Return the dense output of a matrix times the `derivatives`, for a run from rest."""
+        size = self._y0.size
+        pieces = [p._replace(values=p.values[:, size:] @ weights.T) for p in self._pieces]
+        start = np.zeros(len(weights), self._y0.dtype)
+        return DenseOutput(pieces, self._trusted, self.t_min, self.t_max, start)
+
     def __call__(self, t: Any) -> Array:
         """Return the solution at one time or at many, in any order."""
         given = arguments.numeric("t", t, real=True)
@@ -41,7 +48,8 @@ class DenseOutput:
         for index, rows in zip(indices, np.split(later[by_owner], firsts[1:]), strict=False):
             piece = self._pieces[index]
             with np.errstate(under="ignore"):
-                states[rows] = piece(times[rows] - piece.origin)
+                own = piece._replace(values=piece.values[:, : self._y0.size])
+                states[rows] = own(times[rows] - piece.origin)
             doubtful = doubtful if self._trusted[index] else times[rows[0]]
         if doubtful is not None:
             warnings.warn(

@@ -65,9 +65,7 @@ class Recorder:
         self._reached = piece.origin + piece.end if stop is None else stop
         if self._pieces is not None:
             self._trusted.append(self._missed.trusts(piece))
-            self._pieces.append(
-                piece._replace(values=self._counted(piece.values, slice(self._y0.size)))
-            )
+            self._pieces.append(piece._replace(values=self._counted(piece.values, self._columns)))
 
     def check(self, piece: Piece, zeros: list[float]) -> None:
         """Hold the states at events, at these times from the origin, to the tolerance too."""

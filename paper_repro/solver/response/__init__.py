@@ -1,0 +1,1 @@
+"""The response of a linear system to a sampled input."""
