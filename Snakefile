@@ -8,7 +8,7 @@ if Path(str(workflow.current_basedir), "paper_repro").is_dir():
     sys.path.insert(0, str(workflow.current_basedir))
 
 from paper_repro.pipeline import catalogue
-from paper_repro.pipeline.wiring import CELL, PAIR, Wiring
+from paper_repro.pipeline.wiring import CELL, COMPARE_TABLES, PAIR, Wiring
 
 wiring = Wiring(config, workflow)
 

@@ -105,10 +105,13 @@ benchmark:
   fit_samples: 7650
   long_samples: [100000, 1000000]
 
-# Your own solvers on the test set; see docs/compare.md
+# Your own solvers and problems; see docs/compare.md
 compare:
   solvers: [] # Python files
-  problems: all
+  problems: all # or a list of test problems and Python files
+  gauss_jacobi: # the paper's method
+    n_poles: 12 # k
+    tau: hat # or a number
   tolerances: [1.0e-10, 1.0e-8, 1.0e-6, 1.0e-4, 1.0e-2]
   steps: [30, 120, 480, 1920, 7680, 30720]
   enough_time: 0.5 # a solver gets no harder run once a solve has taken this many seconds

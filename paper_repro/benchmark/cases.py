@@ -7,11 +7,11 @@ from functools import cache, partial
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.benchmark import recordings
+from paper_repro.benchmark import recordings, user_problems
 from paper_repro.benchmark.row import Run, Status
 from paper_repro.methods.compressed import Compressed
 from paper_repro.problems import collection, diffusion, elements, small
-from paper_repro.problems.collection import CASES
+from paper_repro.problems.collection import CASES, Reference
 from paper_repro.problems.problem import Problem
 
 # Problems that are timed but are not in the test set, as functions of their size.
@@ -28,12 +28,26 @@ _OTHERS: dict[str, Callable[[int], Problem]] = {
 # The largest error is taken at a solver's own outputs, so these must cover the span: at least this
 # many times, with no gap above this share of it.
 _LEAST_TIMES, _WIDEST_GAP = 20, 0.1
+# A score is taken near this many equally spaced times, so that fewer outputs cannot improve it.
+COMMON_TIMES = 30
 
 
 def build(name: str, size: int) -> Problem:
     """Return a problem. `size` is the number of points along one side of its domain."""
     make = _OTHERS.get(name) or CASES[name].resized
     return make(size) if make else CASES[name].problem
+
+
+def reference(run: Run) -> Reference:
+    """Return that of a test problem or of the user's own."""
+    if run.problem_file:
+        return user_problems.load(run.problem_file)
+    return collection.reference(run.problem)
+
+
+def problem_of(run: Run) -> Problem:
+    """Return the problem of a run."""
+    return reference(run).case.problem if run.problem_file else build(run.problem, run.size)
 
 
 def size_of(name: str) -> int:
@@ -48,10 +62,10 @@ def as_outputs(value: object, problem: Problem) -> tuple[Array, Array] | None:
     except (TypeError, ValueError):
         return None
     y = y[None] if y.ndim == 1 else y
-    is_real = t.dtype.kind in "iuf" and y.dtype.kind in "iuf"
-    if not is_real or t.ndim != 1 or y.shape != (len(problem.y0), len(t)):
+    is_numeric = t.dtype.kind in "iuf" and y.dtype.kind in f"iuf{problem.y0.dtype.kind}"
+    if not is_numeric or t.ndim != 1 or y.shape != (len(problem.y0), len(t)):
         return None
-    return t.astype(float), y.astype(float)
+    return t.astype(float), y.astype(problem.y0.dtype)
 
 
 def coverage(t: Array, t_end: float) -> Status:
@@ -70,9 +84,22 @@ def end_error(run: Run, t: Array, y: Array) -> float:
 
 def largest_error(run: Run, t: Array, y: Array) -> float:
     """Return the largest error in the span, over the peak of the solution."""
-    t_end = CASES[run.problem].problem.t_end
+    return reference(run).largest_error(*_in_span(run, t, y))
+
+
+def score(run: Run, t: Array, y: Array) -> float:
+    """Return the same among the outputs that are nearest to the common times."""
+    t, y = _in_span(run, t, y)
+    t, y = t[t > 0], y[:, t > 0]
+    common = np.linspace(0, reference(run).case.problem.t_end, COMMON_TIMES + 1)[1:]
+    nearest = [np.abs(t - time).argmin() for time in common]
+    return reference(run).largest_error(t[nearest], y[:, nearest])
+
+
+def _in_span(run: Run, t: Array, y: Array) -> tuple[Array, Array]:
+    t_end = reference(run).case.problem.t_end
     is_inside = (t >= 0) & (t <= t_end * (1 + 1e-9))
-    return collection.largest_error(run.problem, np.minimum(t[is_inside], t_end), y[:, is_inside])
+    return np.minimum(t[is_inside], t_end), y[:, is_inside]
 
 
 @cache

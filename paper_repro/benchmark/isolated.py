@@ -83,7 +83,7 @@ def _observe(run: Run, solver: solvers.Solver, problem: Problem, probe: Probe) -
         own = replace(problem, y0=problem.y0.copy())  # a solver may write to it
         result = probe(lambda problem: solver(problem, run), own)
     except (Exception, SystemExit) as error:
-        if run.file:
+        if run.file or run.problem_file:
             traceback.print_exc()
         return failure(error)
     if "outputs" in result:
@@ -96,7 +96,7 @@ def _rounds(
     runs: Sequence[Run], probe: Probe, repeat_time: float, start: Start
 ) -> Iterator[Result]:
     """Yield an empty result when ready, and then that of each run, round after round."""
-    work = [(run, solvers.solver_of(run), cases.build(run.problem, run.size)) for run in runs]
+    work = [(run, solvers.solver_of(run), cases.problem_of(run)) for run in runs]
     for run, solver, _ in work:
         if start != "cold" and not run.file and run.solver in solvers.SOLVERS:
             with suppress(Exception):

@@ -20,12 +20,24 @@ def climb(
     steps: list[int],
     seconds: float,
     file: str = "",
+    **more: Any,
 ) -> None:
     """Add runs at ever tighter tolerances, or with ever more steps, until one takes `seconds`.
 
-    `file` holds the solver, unless it is one of the benchmark's own.
+    `file` holds the solver, unless it is one of the benchmark's own. `more` are fields of `Run`.
     """
-    run = Run(problem, cases.size_of(problem), solver, whole=True, file=file)
+    run = Run(
+        problem,
+        1 if more.get("problem_file") else cases.size_of(problem),
+        solver,
+        whole=True,
+        file=file,
+        **more,
+    )
+    try:
+        table.describe(run)
+    except user_files.InterfaceError as error:
+        sys.exit(str(error))
     kind = (
         _kind_in_file(run, table) if file else "rtol" if solver in solvers.ADAPTIVE else "n_steps"
     )

@@ -1,5 +1,6 @@
 """One row of the benchmark's table. docs/data.md explains the columns."""
 
+import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -8,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from paper_repro.arrays import Data
+from paper_repro.methods.gauss_jacobi import GaussJacobi
 
 Status: TypeAlias = Literal[
     "ok",
@@ -26,7 +28,7 @@ class Run(NamedTuple):
     """One solver on one problem. It takes `n_steps`, or else meets `rtol`.
 
     With `whole` it returns all its outputs, and otherwise the end state. A user's solver has a
-    `file`.
+    `file`, and a user's problem a `problem_file`. `history` is for the paper's method.
     """
 
     problem: str
@@ -36,6 +38,8 @@ class Run(NamedTuple):
     rtol: float = math.nan
     whole: bool = False
     file: str = ""
+    problem_file: str = ""
+    history: GaussJacobi = GaussJacobi(12)  # the larger k of the paper's experiments, and tau hat
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Row:
     seconds: float = math.nan
     error: float = math.nan
     largest_error: float = math.nan
+    score: float = math.nan
     traced_mb: float = math.nan
     process_mb: float = math.nan
     fun_share: float = math.nan
@@ -68,10 +73,16 @@ def to_columns(rows: list[Row]) -> Data:
 
 
 def from_columns(data: Data) -> list[Row]:
-    """Return the rows of benchmark.npz. A file of the first release lacks some columns."""
+    """Return the rows of benchmark.npz. In a file without scores, the largest errors stand in."""
+    data = {"score": data["largest_error"], **data} if "largest_error" in data else data
     columns = {name: data[name].tolist() for name in _COLUMNS if name in data}
     entries = zip(*columns.values(), strict=True)
     return [Row(**dict(zip(columns, values, strict=True))) for values in entries]
+
+
+def mapping(data: Data, name: str) -> dict[str, str]:
+    """Return the JSON object of this name in a file, or an empty one."""
+    return dict(json.loads(str(data.get(name, "{}"))))
 
 
 def select(rows: Iterable[Row], **wanted: object) -> list[Row]:

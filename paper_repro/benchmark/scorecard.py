@@ -1,15 +1,16 @@
 """The benchmark's tables, in Markdown."""
 
-import json
 import math
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from paper_repro.arrays import Data
-from paper_repro.benchmark.row import Row, from_columns, select
+from paper_repro.benchmark.cases import COMMON_TIMES
+from paper_repro.benchmark.markup import in_markdown, table
+from paper_repro.benchmark.row import Row, from_columns, mapping, select
 from paper_repro.benchmark.targets import targets
 
+ERRORS = (1e-2, 1e-4, 1e-8)
 # A column of the test set's tables -> how the names of its solvers begin. The fastest counts.
 _FAMILIES = {
     "Adaptive": "adaptive",
@@ -21,23 +22,35 @@ _FAMILIES = {
 }
 
 
-def _table(head: Iterable[str], *lines: Iterable[str]) -> Iterator[str]:
-    head = list(head)
-    for cells in (head, ["---"] * len(head), *lines):
-        yield f"| {' | '.join(cells)} |"
-    yield ""
+def error_measure(data: Data) -> str:
+    """Return a sentence that says which error a file ranks by."""
+    if "score" not in data:
+        return "The error is the largest at a solver's own outputs, over the peak of the solution."
+    return (
+        f"The error is the largest among the outputs nearest to {COMMON_TIMES} equally spaced "
+        "times after 0, over the peak of the solution."
+    )
+
+
+def notes(data: Data) -> Iterator[str]:
+    """Yield what a reader must know of single solvers and problems, as a list."""
+    titles, on_problems = mapping(data, "titles"), mapping(data, "problem_notes")
+    texts = [*mapping(data, "solver_notes").items()]
+    texts += [(titles[name], text) for name, text in on_problems.items()]
+    yield from (f"- **{in_markdown(name)}**: {text}" for name, text in texts)
+    yield from [""] * bool(texts)
 
 
 def time_to_reach(rows: list[Row], error: float) -> float:
-    """Return the time in which one solver reaches a largest error, or infinity.
+    """Return the time in which one solver reaches a score, or infinity.
 
     Between two runs it is interpolated in logarithms, so that a coarse ladder costs nothing.
     """
     good = sorted(select(rows, status="ok"), key=lambda row: row.n_steps or -row.rtol)
-    times = [row.seconds for row in good if row.largest_error <= error]
+    times = [row.seconds for row in good if row.score <= error]
     for a, b in pairwise(good):
-        if a.largest_error > error >= b.largest_error > 0:
-            share = math.log(a.largest_error / error) / math.log(a.largest_error / b.largest_error)
+        if a.score > error >= b.score > 0:
+            share = math.log(a.score / error) / math.log(a.score / b.score)
             times.append(a.seconds * (b.seconds / a.seconds) ** share)
     return min(times, default=math.inf)
 
@@ -56,39 +69,19 @@ def _race(families: list[list[Row]], error: float) -> Iterator[str]:
             yield "n/a" if all(row.status == "unsupported" for row in own) else "-"
 
 
-def _test_set(families: dict[str, list[Row]], titles: dict[str, str]) -> Iterator[str]:
-    for error in (1e-2, 1e-4, 1e-8) if titles else ():
-        yield f"## Milliseconds to a largest error of {error:.0e}\n"
+def races(families: dict[str, list[Row]], titles: dict[str, str]) -> Iterator[str]:
+    """Yield tables of the time to some errors, with a column for each family of rows."""
+    for error in ERRORS if titles else ():
+        yield f"## Milliseconds to an error of {error:.0e}\n"
+        yield "A dash means that it was not reached, and n/a that the problem is not taken.\n"
         lines = (
-            [title, *_race([select(own, problem=name) for own in families.values()], error)]
+            [
+                in_markdown(title),
+                *_race([select(f, problem=name) for f in families.values()], error),
+            ]
             for name, title in titles.items()
         )
-        yield from _table(["Problem", *families], *lines)
-
-
-def _outcome(rows: list[Row]) -> str:
-    """Return the least error of one solver on one problem, and how its other runs ended."""
-    errors = [row.largest_error for row in select(rows, status="ok")]
-    others = dict.fromkeys(row.status for row in rows if row.status != "ok")
-    return "; ".join([*([f"{min(errors):.1e}"] if errors else []), *others])
-
-
-def comparison(data: Data) -> str:
-    """Return results/compare.md."""
-    rows, titles = from_columns(data), json.loads(str(data["titles"]))
-    names = {re.sub(r"([^\w .-]|_)", r"\\\1", row.solver): row.solver for row in rows}
-    families = {escaped: select(rows, solver=name) for escaped, name in names.items()}
-    lines = [f"{data['machine']}. {data['versions']}.", ""]
-    lines += ["## The least error reached, and the status of any run without a score", ""]
-    lines += _table(
-        ["Problem", *families],
-        *(
-            [title, *(_outcome(select(own, problem=name)) for own in families.values())]
-            for name, title in titles.items()
-        ),
-    )
-    lines += ["A dash below means that the error was not reached, and n/a that the solver does not"]
-    return "\n".join([*lines, "take the problem.", "", *_test_set(families, titles)])
+        yield from table(["Problem", *families], *lines)
 
 
 def _sweeps(rows: list[Row], time_limit: float) -> Iterator[str]:
@@ -105,7 +98,7 @@ def _sweeps(rows: list[Row], time_limit: float) -> Iterator[str]:
         if all((solver, row.problem, row.n_steps) in cells for solver in solvers)
     }
     yield "## Time and end error at equal numbers of steps\n"
-    yield from _table(
+    yield from table(
         ["Solver", *(f"{problem}, N = {n:,}" for problem, n in problems.items())],
         *([solver, *(cells[solver, p, n] for p, n in problems.items())] for solver in solvers),
     )
@@ -115,7 +108,7 @@ def markdown(data: Data) -> str:
     """Return the targets, the times on the test set, and every solver at equal N."""
     rows = from_columns(data)
     lines = [f"{data['machine']}. {data['versions']}.", "", "## Targets", ""]
-    lines += _table(
+    lines += table(
         ["Measure", "Result", "Target", ""],
         *(
             [
@@ -137,6 +130,7 @@ def markdown(data: Data) -> str:
     families = {
         name: [r for r in on_set if r.solver.startswith(s)] for name, s in _FAMILIES.items()
     }
-    lines += _test_set(families, json.loads(str(data.get("titles", "{}"))))
+    lines += [f"## The test set\n\n{error_measure(data)}\n", *notes(data)] if on_set else []
+    lines += races(families, mapping(data, "titles"))
     lines += _sweeps(select(rows, series="sweep"), float(data["time_limit"]))
     return "\n".join(lines)

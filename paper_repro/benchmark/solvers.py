@@ -7,11 +7,11 @@ from typing import Any
 from paper_repro.arrays import Array
 from paper_repro.benchmark import peers, recordings, user_files
 from paper_repro.benchmark.row import Run
-from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.problem import Problem
 
 Solver = Callable[[Problem, Run], tuple[Array, Array]]
+PAPERS_METHOD = "Gauss-Jacobi"
 
 
 def _ours(problem: Problem, run: Run, **options: Any) -> tuple[Array, Array]:
@@ -22,14 +22,17 @@ def _ours(problem: Problem, run: Run, **options: Any) -> tuple[Array, Array]:
     return solution.t, solution.y
 
 
+def _as_in_the_paper(problem: Problem, run: Run) -> tuple[Array, Array]:
+    return _ours(problem, run, order=1, history=run.history, starting_terms=0)
+
+
 SOLVERS: dict[str, Solver] = {
     "adaptive": _ours,
     "order 1": partial(_ours, order=1),
     "order 2": partial(_ours, order=2),
     "order 3": partial(_ours, order=3),
     "order 2, FullHistory": partial(_ours, order=2, history=FullHistory()),
-    # As in the paper's experiments, with the larger of its two k and with tau hat.
-    "Gauss-Jacobi": partial(_ours, order=1, history=GaussJacobi(12), starting_terms=0),
+    PAPERS_METHOD: _as_in_the_paper,
     "pycaputo BackwardEuler": partial(peers.pycaputo, "BackwardEuler"),
     "pycaputo Trapezoidal": partial(peers.pycaputo, "Trapezoidal"),
     "pycaputo Trapezoidal, graded": partial(peers.pycaputo, "Trapezoidal", grading=2),

@@ -10,15 +10,15 @@ import numpy as np
 from paper_repro.arrays import Array, Data
 from paper_repro.benchmark import cases, machine, probes
 from paper_repro.benchmark.isolated import Probe, Result, Start, measure
-from paper_repro.benchmark.row import Row, Run, select, to_columns
-from paper_repro.problems.collection import CASES
+from paper_repro.benchmark.row import Row, Run, to_columns
+from paper_repro.benchmark.solvers import PAPERS_METHOD
 
 # Tracing allocations slows a solve by up to this factor.
 _TRACING = 5
 _UNSTABLE = 1e3
-_ERRORS = {"error": cases.end_error, "largest_error": cases.largest_error}
+_ERRORS = {"error": cases.end_error, "largest_error": cases.largest_error, "score": cases.score}
 Errors = Sequence[str] | None
-"""The columns of errors to fill. By default, the largest error of a whole run, or the end error."""
+"""The columns of errors to fill. By default, the end error, or the other two for a whole run."""
 
 
 class Table:
@@ -28,6 +28,11 @@ class Table:
         self.time_limit, self.repeat_time = time_limit, repeat_time
         self.rows: list[Row] = []
         self._has_warned = False
+        self._texts: dict[str, dict[str, str]] = {
+            "titles": {},
+            "problem_notes": {},
+            "solver_notes": {},
+        }
 
     def add(
         self,
@@ -63,13 +68,28 @@ class Table:
 
     def data(self) -> Data:
         """Return the arrays of an npz file."""
-        names = dict.fromkeys(row.problem for row in select(self.rows, series="test set"))
         return to_columns(self.rows) | {
             "time_limit": np.array(self.time_limit),
             "machine": np.array(machine.hardware()),
             "versions": np.array(machine.versions()),
-            "titles": np.array(json.dumps({name: CASES[name].title for name in names})),
+            **{name: np.array(json.dumps(texts)) for name, texts in self._texts.items()},
         }
+
+    def describe(self, run: Run) -> None:
+        """Keep the title of a test problem, and what a reader must know of it and of the solver."""
+        reference = cases.reference(run)
+        self._texts["titles"][run.problem] = reference.case.title
+        if reference.rtol:
+            self._texts["problem_notes"][run.problem] = (
+                f"There is no exact solution: the judge is our adaptive solver at rtol "
+                f"{reference.rtol:g}, and errors near or below that mean little."
+            )
+        if run.solver == PAPERS_METHOD and not run.file:
+            k, tau = run.history.k, run.history.tau
+            self._texts["solver_notes"][run.solver] = (
+                f"This is the paper's method, of order 1 with k = {k} poles and "
+                + ("tau hat." if tau is None else f"tau = {tau:g}.")
+            )
 
     def _keep(self, row: Row) -> Row:
         numbers = {k: v for k, v in vars(row).items() if isinstance(v, float) and not math.isnan(v)}
@@ -83,10 +103,13 @@ class Table:
         if not results:
             return row
         best: Result = {"status": "ok"} | min(results, key=lambda result: result.get("seconds", 0))
-        if (cause := best.pop("cause", None)) and run.file and not self._has_warned:
+        is_users = run.file or (run.problem_file and run.solver == "adaptive")
+        if (cause := best.pop("cause", None)) and is_users and not self._has_warned:
             print(f"Warning: {run.solver} failed on {run.problem}: {cause}")
             self._has_warned = True
-        errors = ["largest_error" if run.whole else "error"] if errors is None else errors
+        errors = (
+            (["largest_error", "score"] if run.whole else ["error"]) if errors is None else errors
+        )
         if (outputs := best.pop("outputs", None)) and errors:
             best |= _scores(run, errors, *outputs)
         return replace(row, **best)
@@ -95,7 +118,8 @@ class Table:
 def _scores(run: Run, errors: Sequence[str], t: Array, y: Array) -> Result:
     if not (np.isfinite(t).all() and np.isfinite(y).all()):
         return {"status": "not finite" if run.file else "unstable"}  # a peer's has overflowed
-    if run.file and (status := cases.coverage(t, CASES[run.problem].problem.t_end)) != "ok":
+    if run.file and (status := cases.coverage(t, cases.problem_of(run).t_end)) != "ok":
         return {"status": status}
     scores = {column: _ERRORS[column](run, t, y) for column in errors}
-    return {**scores, "status": "ok" if max(scores.values()) < _UNSTABLE else "unstable"}
+    is_stable = scores.get("score", max(scores.values())) < _UNSTABLE
+    return {**scores, "status": "ok" if is_stable else "unstable"}

@@ -1,4 +1,4 @@
-"""Solvers in the user's own files."""
+"""Runs the user's own files, and finds a solver in one."""
 
 import inspect
 import sys
@@ -17,7 +17,7 @@ KINDS = ("n_steps", "rtol")
 
 
 class InterfaceError(Exception):
-    """The file does not define `solve` as it should."""
+    """A file does not define a solver or a problem as it should."""
 
 
 class _FromSource(SourceFileLoader):
@@ -25,13 +25,10 @@ class _FromSource(SourceFileLoader):
         raise OSError  # with no date of the source, Python neither reads nor writes bytecode
 
 
-def load(file: str) -> tuple[Callable[..., Any], str]:
-    """Run a file, and return its `solve` and the name of that function's second parameter.
-
-    Call this in a process of its own. The file may import those beside it, as a script does.
-    """
+def executed(file: str, name: str) -> ModuleType:
+    """Run a file as a module of this name. It may import the files beside it, as a script does."""
     path = Path(file)
-    module = sys.modules["user_solver"] = ModuleType("user_solver")
+    module = sys.modules[name] = ModuleType(name)
     module.__file__ = file
     sys.path.insert(0, str(path.parent))
     # Cached bytecode of those files could be that of an older version.
@@ -39,7 +36,15 @@ def load(file: str) -> tuple[Callable[..., Any], str]:
         str(path.parent), (ExtensionFileLoader, EXTENSION_SUFFIXES), (_FromSource, [".py"])
     )
     exec(compile(path.read_bytes(), file, "exec"), vars(module))
-    solve = getattr(module, "solve", None)
+    return module
+
+
+def load(file: str) -> tuple[Callable[..., Any], str]:
+    """Return a file's `solve`, and the name of that function's second parameter.
+
+    Call this in a process of its own.
+    """
+    solve = getattr(executed(file, "user_solver"), "solve", None)
     names = list(inspect.signature(solve).parameters) if callable(solve) else []
     if solve is None or len(names) < 2 or names[1] not in KINDS:
         raise InterfaceError(f"{file} must define solve(problem, n_steps) or solve(problem, rtol)")

@@ -1,35 +1,50 @@
-"""The solvers of `compare`: ours, and those in the user's files."""
+"""The solvers and the problems of `compare`: ours, and those in the user's files."""
 
 import ast
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 from urllib.parse import quote
 
+from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config.reading import ConfigError
 
-_OURS = ("adaptive", "order 2")
+PAPERS_METHOD = "Gauss-Jacobi"
+Entrants: TypeAlias = dict[str, tuple[str, str]]
+"""Each name and file, by a form of the name that is safe in a path. Our own have no file."""
 
 
-def entrants(names: Sequence[str], folders: Sequence[Path]) -> dict[str, tuple[str, str]]:
-    """Return each solver's name and file, by a form of the name that is safe in a path.
-
-    A relative path is looked for in these folders, in order. Our own solvers have no file.
-    """
-    found = dict.fromkeys(_OURS, "")
-    for name in names:
-        paths = [Path(folder, Path(name).expanduser()).absolute() for folder in folders]
-        if (path := next((path for path in paths if path.is_file()), None)) is None:
-            raise ConfigError(f"compare.solvers names {name!r}, but there is no file {paths[0]}")
-        if path.stem in found:
-            raise ConfigError(
-                f"compare.solvers has a second solver called {path.stem!r}; rename it"
-            )
-        found[path.stem] = str(path)
+def solvers(names: Sequence[str], folders: Sequence[Path]) -> Entrants:
+    """Return ours and those in these files. A relative path is looked for in the folders."""
+    found = _with_files({"adaptive": "", "order 2": ""}, names, folders, "solver")
+    found.setdefault(PAPERS_METHOD, "")
     return {quote(name, safe=""): (name, file) for name, file in found.items()}
 
 
+def problems(names: Sequence[str], folders: Sequence[Path]) -> Entrants:
+    """Return the same for problems. In a path, a hyphen ends the name of one."""
+    ours = {name: "" for name in names if name in catalogue.PROBLEMS}
+    found = _with_files(ours, [name for name in names if name not in ours], folders, "problem")
+    return {quote(name, safe="").replace("-", "%2D"): (name, file) for name, file in found.items()}
+
+
+def _with_files(
+    found: dict[str, str], names: Sequence[str], folders: Sequence[Path], kind: str
+) -> dict[str, str]:
+    for name in names:
+        paths = [Path(folder, Path(name).expanduser()).absolute() for folder in folders]
+        if (path := next((path for path in paths if path.is_file()), None)) is None:
+            raise ConfigError(f"compare.{kind}s names {name!r}, but there is no file {paths[0]}")
+        if path.stem in found:
+            raise ConfigError(
+                f"compare.{kind}s has a second {kind} called {path.stem!r}; rename it"
+            )
+        found[path.stem] = str(path)
+    return found
+
+
 def files_of(file: str) -> list[Path]:
-    """Return a solver's file, and the Python files in its folder that it imports."""
+    """Return a user's file, and the Python files in its folder that it imports."""
     folder, found, pending = Path(file).parent, [], [Path(file)] if file else []
     while pending:
         if (path := pending.pop()) not in found and path.is_file():

@@ -109,5 +109,5 @@ def report(config: str, output: str, inputs: Sequence[str]) -> Recipe:
     )
 
 
-def scorecard(data: str, output: str) -> Recipe:
-    return Recipe(("pipeline.jobs.scorecard",), "{}", [data], [output])
+def scorecard(data: str, outputs: Sequence[str]) -> Recipe:
+    return Recipe(("pipeline.jobs.scorecard",), "{}", [data], outputs)

@@ -17,8 +17,9 @@ Targets:
   extras          three quick figures beyond the paper
   claims          the verdicts on the paper's claims, in results/claims.json
   atlas           two heat maps on the choice of tau (some minutes)
-  benchmark       the solver against its peers (a quarter of an hour; needs the benchmark extra)
-  compare         your solver beside ours: --config 'compare={solvers: [mine.py]}'
+  benchmark       the solver against its peers (20 minutes; needs the benchmark extra)
+  compare         your solver beside ours, with convergence tables:
+                  --config 'compare={solvers: [mine.py], problems: [kink, my_problem.py]}'
   regression      a comparison of fresh results with the stored baseline
 
 To redraw a figure with your own parameters, name the target first:

@@ -22,6 +22,7 @@ from paper_repro.pipeline.report.summary import summary
 
 CELL = "results/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.npz"
 PAIR = "results/compare/{problem}-{solver}.npz"
+COMPARE_TABLES = [f"results/compare.{suffix}" for suffix in ("md", "tex", "csv")]
 
 
 def _text(parameters: object) -> str:
@@ -112,23 +113,30 @@ class Wiring:
         return self._judged(recipes.join(self.section("benchmark"), "results/benchmark.npz", parts))
 
     @cached_property
-    def _entrants(self) -> dict[str, tuple[str, str]]:
+    def _entrants(self) -> tuple[entrants.Entrants, entrants.Entrants]:
+        """The problems and the solvers of `compare`."""
+        keys, folders = self._config["compare"], (FIRST_FOLDER, Path.cwd())
         try:
-            folders = FIRST_FOLDER, Path.cwd()
-            return entrants.entrants(self._config["compare"]["solvers"], folders)
+            problems = entrants.problems(keys["problems"], folders)
+            return problems, entrants.solvers(keys["solvers"], folders)
         except ConfigError as error:
             sys.exit(f"Configuration error: {error}")
 
+    def _pair(self, wildcards: Any) -> dict[str, str]:
+        problems, solvers = self._entrants
+        values = *problems[wildcards.problem], *solvers[wildcards.solver]
+        return dict(zip(("problem", "problem_file", "solver", "file"), values, strict=True))
+
     def pair_parameters(self, wildcards: Any) -> str:
-        keys = {
-            k: v for k, v in self._config["compare"].items() if k not in ("solvers", "problems")
-        }
-        solver, file = self._entrants[wildcards.solver]
-        return _text(keys | {"solver": solver, "file": file, "problem": wildcards.problem})
+        keys = self._config["compare"] | self._pair(wildcards)
+        method = keys.pop("gauss_jacobi")
+        del keys["problems"], keys["solvers"]
+        return _text(keys | method if keys["solver"] == entrants.PAPERS_METHOD else keys)
 
     def pair_files(self, wildcards: Any) -> list[str]:
+        files = map(self._pair(wildcards).__getitem__, ("file", "problem_file"))
         try:
-            return [*map(str, entrants.files_of(self._entrants[wildcards.solver][1]))]
+            return [str(path) for file in files for path in entrants.files_of(file)]
         except SyntaxError as error:
             sys.exit(syntax_problem(error))
 
@@ -138,15 +146,15 @@ class Wiring:
         return self._judged(recipes.compute("compare", parameters, output, [*map(Path, files)]))
 
     def compare_inputs(self, wildcards: Any) -> list[str]:
-        pairs = product(self._config["compare"]["problems"], self._entrants)
+        pairs = product(*self._entrants)
         parts = [PAIR.format(problem=problem, solver=solver) for problem, solver in pairs]
         return self._judged(recipes.join(self.section("compare"), "results/compare.npz", parts))
 
     def compare_table_inputs(self, wildcards: Any) -> list[str]:
-        return self._judged(recipes.scorecard("results/compare.npz", "results/compare.md"))
+        return self._judged(recipes.scorecard("results/compare.npz", COMPARE_TABLES))
 
     def scorecard_inputs(self, wildcards: Any) -> list[str]:
-        return self._judged(recipes.scorecard("results/benchmark.npz", "results/benchmark.md"))
+        return self._judged(recipes.scorecard("results/benchmark.npz", ["results/benchmark.md"]))
 
     def figure_options(self, wildcards: Any) -> str:
         return _text(catalogue.options(wildcards.figure, self._config))

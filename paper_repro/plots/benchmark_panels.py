@@ -28,6 +28,7 @@ _LABELS = {
 
 # Each solver has one colour in all figures. Its variants differ in their markers.
 _COLOURS = {"adaptive": 7, "order": 0, "Gauss-Jacobi": 2, "pycaputo": 1, "fodeint": 3, "odeint": 4}
+_SPARE = (1, 3, 4, 5, 6)
 _LOOKS: dict[str, dict[str, Any]] = {
     "adaptive": {"lw": 1.8, "marker": "o", "mfc": "black"},
     "order 1": {"marker": "^"},
@@ -45,6 +46,11 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
+def _as_text(name: str) -> str:
+    """Matplotlib reads dollar signs as mathematics, and hides a label that starts with "_"."""
+    return " " * name.startswith("_") + name.replace("$", r"\$")
+
+
 def _looks(data: Data) -> dict[str, dict[str, Any]]:
     """Return the style and the label of each solver. A user's own take the spare colours."""
     names = dict.fromkeys(data["solver"].tolist())
@@ -53,9 +59,8 @@ def _looks(data: Data) -> dict[str, dict[str, Any]]:
         label = f"uniform, {name}" if name.startswith("order") else name
         looks[name] = style.curve(_COLOURS[name.split()[0]], label=label, **_LOOKS[name])
     for index, name in enumerate(name for name in names if name not in _LOOKS):
-        # Matplotlib reads dollar signs as mathematics, and hides a label that starts with "_".
-        label = " " * name.startswith("_") + name.replace("$", r"\$")
-        looks[name] = style.curve(1 + index % 6, label=label, ls=("--", ":")[index // 6 % 2])
+        colour = _SPARE[index % len(_SPARE)]
+        looks[name] = style.curve(colour, label=_as_text(name), ls=("--", ":")[index // 5 % 2])
     return looks
 
 
@@ -66,20 +71,22 @@ def _plot(ax: Axes, x: Array, y: Array, **look: Any) -> None:
 
 
 def draw_precision(data: Data) -> Figure:
-    """Draw the largest error against time, for each test problem."""
+    """Draw the score against time for each problem, or in an old file the largest error."""
     titles, looks = json.loads(str(data["titles"])), _looks(data)
     height = 2.1 if len(titles) > 4 else 3.4
     figure, axes = style.panels(len(titles), columns=4, height=height, sharex=True, sharey=True)
-    errors = np.where(data["largest_error"] < 1, np.maximum(data["largest_error"], 1e-16), np.nan)
+    scores = data.get("score", data["largest_error"])
+    errors = np.where(scores < 1, np.maximum(scores, 1e-16), np.nan)
     for ax, (name, title) in zip(axes, titles.items(), strict=True):
         here = (data["series"] == "test set") & (data["problem"] == name)
         for solver in dict.fromkeys(data["solver"][here].tolist()):
             rows = here & (data["solver"] == solver)
             _plot(ax, data["seconds"][rows], errors[rows], **looks[solver], ms=3)
-        ax.set(title=title)
+        ax.set(title=_as_text(title))
     axes[0].set(xscale="log", yscale="log", ylim=(3e-17, 3), yticks=10.0 ** np.arange(-16, 1, 4))
     figure.supxlabel("time (s)", size=10)
-    figure.supylabel("largest error, relative to the peak of the solution", size=10)
+    measure = "error at common times" if "score" in data else "largest error"
+    figure.supylabel(f"{measure}, relative to the peak", size=10)
     style.legend(figure, columns=4 if len(titles) > 3 else 3)
     return figure
 

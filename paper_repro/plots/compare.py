@@ -1,4 +1,4 @@
-"""The largest error over the interval against time, for your solvers and ours. Lower and further
+"""The error at 30 common times against time, for your solvers and ours. Lower and further
 left is better. A run that has no score, or whose error is above the size of the solution, has no
 point.
 """

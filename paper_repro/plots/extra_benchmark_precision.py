@@ -1,4 +1,4 @@
-"""The largest error over the interval against time, on the test set, for this package (solid) and
+"""The error at 30 common times against time, on the test set, for this package (solid) and
 its peers (broken). Lower and further left is better. A run that failed, or whose error
 is above the size of the solution, has no point.
 """

@@ -39,31 +39,48 @@ CASES: dict[str, Case] = {
 }
 
 
-@cache
-def solution(name: str) -> Callable[[Array], Array]:
-    """Return the exact solution, or else the adaptive one at rtol 1e-12."""
-    case = CASES[name]
-    if case.exact:
-        return case.exact
-    early = [1e-25 * case.problem.t_end]  # so that the first instants are resolved
-    known = case.problem.solve(rtol=1e-12, atol=case.rounding, dense_output=True, t_eval=early).sol
-    assert known is not None
-    return known
+# The tolerance of a solution that stands in for an exact one.
+JUDGE_RTOL = 1e-12
 
 
-def largest_error(name: str, t: Array, y: Array) -> float:
-    """Return the largest error of these outputs, over the largest size of the solution.
+class Reference:
+    """The solution of a problem, by which others are judged.
 
-    Outputs within a thousandth of the span of a jump are left out. There, any error in the time of
-    the jump would count as the whole jump. It still shows in the later outputs.
+    Attributes
+    ----------
+    solution : callable
+        The exact one if there is one, and otherwise the adaptive one at `rtol`.
+    rtol : float or None
+        None if the solution is exact.
     """
-    case = CASES[name]
-    if case.jumps:
-        is_clear = np.abs(t[:, None] - case.jumps()).min(axis=1) > 1e-3 * case.problem.t_end
-        t, y = t[is_clear], y[:, is_clear]
-    return float(np.abs(y - solution(name)(t)).max() / _peak(name))
+
+    def __init__(self, case: Case, rtol: float = JUDGE_RTOL) -> None:
+        self.case, self.rtol, t_end = case, None if case.exact else rtol, case.problem.t_end
+        early = [1e-25 * t_end]  # so that the first instants are resolved
+        known = (
+            case.exact
+            or case.problem.solve(
+                rtol=rtol, atol=case.rounding, dense_output=True, t_eval=early
+            ).sol
+        )
+        assert known is not None
+        self.solution: Callable[[Array], Array] = known
+        self._peak = float(np.abs(known(np.linspace(0, t_end, 10_001))).max()) or 1.0
+
+    def largest_error(self, t: Array, y: Array) -> float:
+        """Return the largest error of these outputs, over the largest size of the solution.
+
+        Outputs within a thousandth of the span of a jump are left out. There, any error in the time
+        of the jump would count as the whole jump. It still shows in the later outputs.
+        """
+        if self.case.jumps:
+            distances = np.abs(t[:, None] - self.case.jumps()).min(axis=1)
+            is_clear = distances > 1e-3 * self.case.problem.t_end
+            t, y = t[is_clear], y[:, is_clear]
+        return float(np.abs(y - self.solution(t)).max() / self._peak)
 
 
 @cache
-def _peak(name: str) -> float:
-    return float(np.abs(solution(name)(np.linspace(0, CASES[name].problem.t_end, 10_001))).max())
+def reference(name: str) -> Reference:
+    """Return that of a problem of the test set."""
+    return Reference(CASES[name])

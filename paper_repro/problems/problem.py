@@ -52,7 +52,7 @@ class Value(NamedTuple):
 class Case(NamedTuple):
     """A test problem. `exact` takes an array of times, and returns states with time last.
 
-    Without it the solution is computed, and `rounding` is the error that float64 leaves in that.
+    Without it the solution is computed, and `rounding` is its atol, or None for the default.
     `resized` gives a problem with a mesh for another number of points, and `jumps` the times at
     which the solution jumps.
     """
@@ -62,6 +62,6 @@ class Case(NamedTuple):
     problem: Problem
     exact: Callable[[Array], Array] | None = None
     values: tuple[Value, ...] = ()
-    rounding: float = 1e-13
+    rounding: float | None = 1e-13
     resized: Callable[[int], Problem] | None = None
     jumps: Callable[[], Array] | None = None

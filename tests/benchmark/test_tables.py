@@ -33,15 +33,21 @@ def first_release():
         *(row("long", "brusselator", "order 2", n, n / 100) for n in (100, 1000)),
     ]
     data = to_columns(rows) | SINGLE | {"error": np.full(len(rows), 0.5)}
-    return {name: array for name, array in data.items() if name not in ("rtol", "largest_error")}
+    return {
+        name: array
+        for name, array in data.items()
+        if name not in ("rtol", "largest_error", "score")
+    }
 
 
 LADDERS = [
-    row("test set", "a", "adaptive", 0, 0.02, rtol=1e-8, largest_error=1e-9),
-    row("test set", "a", "adaptive", 0, 0.01, rtol=1e-2, largest_error=1e-3),
-    row("test set", "a", "order 2", 10, 0.001, largest_error=1e-1),
-    row("test set", "a", "order 2", 1000, 0.1, largest_error=1e-5),
-    row("test set", "a", "pycaputo Trapezoidal", 10, 0.001, "unstable", largest_error=1e9),
+    row("test set", "a", "adaptive", 0, 0.02, rtol=1e-8, largest_error=1e-9, score=1e-9),
+    row("test set", "a", "adaptive", 0, 0.01, rtol=1e-2, largest_error=1e-3, score=1e-3),
+    row("test set", "a", "order 2", 10, 0.001, largest_error=1e-1, score=1e-1),
+    row("test set", "a", "order 2", 1000, 0.1, largest_error=1e-5, score=1e-5),
+    row(
+        "test set", "a", "pycaputo Trapezoidal", 10, 0.001, "unstable", largest_error=1e9, score=1e9
+    ),
     row("test set", "a", "fodeint Euler", 10, math.nan, "unsupported"),
 ]
 

@@ -1,19 +1,27 @@
 """The target `compare`, with solvers that are good and solvers that misbehave."""
 
+import csv
+import json
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from paper_repro import GaussJacobi
+from paper_repro.benchmark import cases, convergence
+from paper_repro.benchmark.comparison import comparison, spreadsheet
 from paper_repro.benchmark.ladder import climb
-from paper_repro.benchmark.row import from_columns, select
-from paper_repro.benchmark.scorecard import comparison
+from paper_repro.benchmark.row import Run, from_columns, select
 from paper_repro.benchmark.table import Table
 from paper_repro.pipeline import npz
 from paper_repro.plots import compare
+from paper_repro.problems import collection
 from tests.project import ROOT, Project
 
-(EULER,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs/compare.md").read_text(), re.DOTALL)
+EULER, PROBLEM = re.findall(r"```py\n(.*?)```", (ROOT / "docs/compare.md").read_text(), re.DOTALL)
 QUICK = "tolerances: 1e-4, steps: [120, 480], repeat_time: 0"
 HEAD = """import os, time, numpy as np
 def solve(problem, rtol):
@@ -52,7 +60,7 @@ def scored(tmp_path, text, name="mine", time_limit=30):
 def test_each_way_to_miss_has_its_status_and_no_score(tmp_path, ending, status):
     (row,) = scored(tmp_path, HEAD + ending).rows
     assert row.status == status
-    assert (row.largest_error < 1e-4) == (status == "ok")
+    assert (row.score < 1e-4) == (row.largest_error < 1e-4) == (status == "ok")
 
 
 @pytest.mark.parametrize("ending", ["time.sleep(999)", "pass\ntime.sleep(999)"])
@@ -66,13 +74,147 @@ def test_a_file_with_the_wrong_interface_is_named(tmp_path):
         scored(tmp_path, "def solve(problem, h): pass")
 
 
-def test_a_name_stays_text(tmp_path):
-    table = scored(tmp_path, HEAD + "return s.t, s.y")
-    table.rows = [replace(row, solver=r"_a|$\b$") for row in table.rows]
-    figure = compare.draw(table.data())
+def test_returning_fewer_outputs_does_not_improve_a_score(tmp_path):
+    table, fewer = Table(30, repeat_time=0), "return t[:: n_steps // 30], y[:, :: n_steps // 30]"
+    for name, text in (("all", EULER), ("few", EULER.replace("return t, y", fewer))):
+        (path := tmp_path / f"{name}.py").write_text(text)
+        climb(table, "fast_relaxation", name, [], [1920], 60, str(path))
+    every, few = table.rows
+    assert every.largest_error > 10 * few.largest_error
+    assert every.score == few.score == pytest.approx(few.largest_error)
+
+
+def test_the_exact_value_at_the_start_does_not_count_for_a_common_time():
+    run, t = Run("fast_relaxation", 1, "mine"), np.append(0, np.linspace(0.45, 5, 30))
+    y = collection.reference(run.problem).solution(t)
+    y[0, 1] += 0.25
+    assert cases.score(run, t[::-1], y[:, ::-1]) == pytest.approx(0.25)
+
+
+NAME = r'=_a|$\b$ #%&{~^}<é>--"λ'
+
+
+@pytest.fixture
+def oddly_named(tmp_path):
+    table = scored(tmp_path, EULER)
+    table.rows = [replace(row, solver=NAME, problem=NAME) for row in table.rows]
+    return table.data() | {
+        "titles": np.array(json.dumps({NAME: NAME})),
+        "problem_notes": np.array("{}"),
+    }
+
+
+def test_a_name_stays_text(oddly_named):
+    figure = compare.draw(oddly_named)
     figure.draw_without_rendering()
-    assert [text.get_text().strip() for text in figure.legends[0].get_texts()] == [r"_a|\$\b\$"]
-    assert r"| Problem | \_a\|\$\\b\$ |" in comparison(table.data())
+    (label,) = figure.legends[0].get_texts()
+    assert label.get_text() == figure.axes[0].get_title() == NAME.replace("$", r"\$")
+    escaped = r'=\_a\|\$\\b\$ \#%\&\{\~^\}\<é\>--"λ'
+    for line in (f"| Problem | {escaped} |", f"### {escaped}: {escaped}"):
+        assert line in comparison(oddly_named).splitlines()
+    (row,) = csv.DictReader(spreadsheet(oddly_named).splitlines())
+    assert row["solver"] == row["problem"] == f"'{NAME}"
+    assert r"=\_a\texttt{\char124}\$\texttt{\char92}b\$ \#\%\&\{" in convergence.tex(oddly_named)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_tex_compiles_whatever_the_names(oddly_named, tmp_path):
+    (tmp_path / "compare.tex").write_text(convergence.tex(oddly_named), encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "compare.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_the_tables_say_which_runs_had_no_score(tmp_path):
+    table = Table(30, repeat_time=0)
+    (tmp_path / "euler.py").write_text(EULER)
+    climb(
+        table, "fast_relaxation", "euler", [], [30, 60, 1920, 3840], 60, str(tmp_path / "euler.py")
+    )
+    lines = comparison(table.data()).splitlines()
+    assert f"| Fast relaxation | {table.rows[-1].score:.1e} |" in lines
+    assert any(x.startswith("| Fast relaxation | euler | 30, 60 steps | unstable: ") for x in lines)
+    assert "| 60 | no score: unstable |  |  |" in lines
+    first, second = (line.split(" | ") for line in lines[-2:])
+    assert (first[2], float(second[2])) == ("", pytest.approx(1, abs=0.05))
+
+
+def own_problem(tmp_path, text, solver="order 2"):
+    (path := tmp_path / "own.py").write_text(text, encoding="utf-8-sig", newline="\r\n")
+    table = Table(30, repeat_time=0)
+    climb(table, "own", solver, [1e-6], [120, 480], 60, problem_file=str(path))
+    return table
+
+
+@pytest.mark.parametrize("has_exact", [True, False])
+def test_a_problem_of_ones_own(tmp_path, has_exact):
+    table = own_problem(tmp_path, PROBLEM if has_exact else PROBLEM + "exact = None")
+    assert convergence.observed_order(*table.rows) == pytest.approx(2, abs=0.1)
+    for text in (comparison(table.data()), convergence.tex(table.data())):
+        assert ("the judge is our adaptive solver at rtol 1e-" in text) != has_exact
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y0 = 1j; alpha = [0.5]; fun = lambda t, y: 1j * y[0]; jac = lambda t, y: 1j",
+        "y0 = (1, 2); alpha = [1.5, 0.5]; fun = lambda t, y: -y[::-1]; initial_derivatives = 0",
+        "y0 = [0, 0]; alpha = 1; fun = lambda t, y: [y[1], 1 - y.sum()]; mass = [[1, 0], [0, 0]]",
+        "y0 = 0; alpha = 0.5; fun = lambda t, y: 0 * y; exact = lambda t: 0 * t",
+    ],
+)
+def test_problems_as_people_write_them(tmp_path, text):
+    assert own_problem(tmp_path, f"t_end = 2\n{text}").rows[-1].score < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("del alpha, t_end", ": it lacks alpha, t_end"),
+        ("1 / 0", r", line \d+: ZeroDivisionError"),
+        ("raise SystemExit", r", line \d+: SystemExit"),
+        ("fun = 3", ": fun must be a function"),
+        ("fun = lambda t, y: [1, 2]", r": fun must return shape \(1,\)"),
+        ("fun = lambda t, y: nothing", r", line \d+: NameError"),
+        ("jac = np.eye(2)", r": jac must have shape \(1, 1\)"),
+        ("y0 = [[1, 2], [3, 4]]", ": y0 must be a number or"),
+        ("t_end = -1", ": t_end must be positive"),
+        ("alpha = 1.5", ": A derivative of order 1.5 needs initial_derivatives"),
+        ("exact = lambda t: t[:, None]", r": exact\(t\) must return shape \(components, times\)"),
+        ("exact = lambda t: t + 1", ": exact gives .* at t = 0, but y0 is"),
+        ("exact = None; fun = lambda t, y: 9 + y * y", ": .* cannot be the judge.*blows? up"),
+    ],
+)
+def test_a_fault_in_a_problem_names_the_file_and_the_cause(tmp_path, change, words):
+    with pytest.raises(SystemExit, match=rf"own\.py{words}"):
+        own_problem(tmp_path, PROBLEM + change)
+
+
+def test_the_target_reruns_only_the_problem_or_the_method_that_was_edited(tmp_path):
+    project = Project(tmp_path)
+    (path := project.path / "my-problem $1.py").write_text(PROBLEM)
+
+    def arguments(more=""):
+        return "compare", "--config", f"compare={{problems: [kink, {path.name}], {more}{QUICK}}}"
+
+    method = "gauss_jacobi: {n_poles: 20, tau: 0.2}, "
+    project.run(*arguments(method))
+    data = npz.load(project.path / "results/compare.npz")
+    with (project.path / "results/compare.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [*rows[0]] == [name for name in data if data[name].ndim]
+    assert [float(row["score"]) for row in rows] == data["score"].tolist()
+    assert {row["problem"] for row in rows} == {"kink", path.stem}
+    assert "k = 20 poles and tau = 0.2" in (project.path / "results/compare.tex").read_text()
+    (row,) = select(from_columns(data), problem="kink", solver="Gauss-Jacobi", n_steps=120)
+    kink = collection.CASES["kink"]
+    paper = kink.problem.solve(120, order=1, history=GaussJacobi(20, 0.2), starting_terms=0)
+    assert row.score == pytest.approx(np.abs(paper.y - kink.exact(paper.t))[:, 4::4].max() / 1.25)
+
+    own = {f"my%2Dproblem%20%241-{name}" for name in ("adaptive", "order%202", "Gauss-Jacobi")}
+    assert project.planned(*arguments()) == {"kink-Gauss-Jacobi", min(own), "compare"}
+    path.write_text(PROBLEM + "del fun")
+    assert project.planned(*arguments(method)) == {*own, "compare"}
+    assert f"{path}: it lacks fun" in project.run(*arguments(method), ok=False)
 
 
 def test_the_target_reruns_only_the_solver_that_was_edited(tmp_path):
@@ -104,6 +246,9 @@ def test_the_target_reruns_only_the_solver_that_was_edited(tmp_path):
         ("solvers: [adaptive.py]", "a second solver called 'adaptive'"),
         ("solvers: [broken.py]", "broken.py, line 1"),
         ("problems: [brusselater]", "among fast_relaxation"),
+        ("problems: [absent.py]", "compare.problems names 'absent.py', but there is no file"),
+        ("problems: [broken.py]", "broken.py, line 1"),
+        ("gauss_jacobi: {tau: best}", "tau must be hat, or a number"),
     ],
 )
 def test_a_bad_request_gets_one_line(tmp_path, value, words):

@@ -12,7 +12,7 @@ EXACT = [name for name, case in CASES.items() if case.exact]
 
 
 def largest_error(name, result):
-    return collection.largest_error(name, result.t, result.y)
+    return collection.reference(name).largest_error(result.t, result.y)
 
 
 @pytest.mark.parametrize("rtol", [1e-3, 1e-6, 1e-10])

@@ -1,4 +1,4 @@
-"""Files that the releases 549f838 and f443cad wrote, in format 1, still open whole."""
+"""Files that the releases 549f838, f443cad and cf50543 wrote, in format 1, still open whole."""
 
 import json
 import subprocess
@@ -12,10 +12,11 @@ from paper_repro.claims import tables
 from paper_repro.pipeline import npz, recipes
 from paper_repro.pipeline.config import reading
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.jobs import draw, ledger
+from paper_repro.pipeline.jobs import compute, draw, ledger, scorecard
 
 SAMPLES = Path(__file__).parent / "format_1"
 LATER = Path(__file__).parent / "format_1_f443cad"
+THIRD = Path(__file__).parent / "format_1_cf50543"
 
 
 def test_npz_opens_and_can_be_drawn(tmp_path, monkeypatch):
@@ -59,12 +60,36 @@ def test_later_files_open_with_their_records(tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("folder", [SAMPLES, LATER])
+@pytest.mark.parametrize("folder", [SAMPLES, LATER, THIRD])
 def test_configuration_opens(folder):
     stored = reading.read(folder / "config.yaml")
     config = resolve(stored)
     assert all(config[section].keys() >= keys.keys() for section, keys in stored.items())
     assert config["fokker_planck"]["tau"] == 24 / 256
+
+
+def test_a_comparison_without_scores_is_ranked_by_its_largest_errors(tmp_path, monkeypatch):
+    path = THIRD / "compare.npz"
+    with np.load(path) as stored:
+        np.testing.assert_equal(npz.load(path), dict(stored))
+        best = stored["largest_error"][stored["solver"] == "mine"].min()
+    monkeypatch.chdir(tmp_path)
+    scorecard.main(str(path), "old.md", "old.tex", "old.csv")
+    assert f" | {best:.1e} |" in Path("old.md").read_text()
+    assert "largest at a solver's own outputs" in Path("old.tex").read_text()
+    draw.main("compare", "{}", str(path), "old.png")
+    assert Path("old.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_solver_file_keeps_its_errors():
+    stored = npz.load(THIRD / "compare.npz")
+    keys = resolve(reading.read(THIRD / "config.yaml"))["compare"]
+    del keys["solvers"], keys["problems"], keys["gauss_jacobi"]
+    keys |= {"solver": "mine", "file": str(THIRD / "mine.py"), "problem": "fast_relaxation"}
+    data = compute.run("compare", keys | {"steps": [30, 480, 1920], "enough_time": 60})
+    is_mine = stored["solver"] == "mine"
+    assert data["largest_error"] == pytest.approx(stored["largest_error"][is_mine])
+    assert data["status"].tolist() == stored["status"][is_mine].tolist()
 
 
 def test_the_command_of_an_editable_install_still_starts():

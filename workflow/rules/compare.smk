@@ -9,7 +9,7 @@ rule compare_pair:
     log:
         "results/logs/compare/{problem}-{solver}.log",
     wildcard_constraints:
-        problem="|".join(catalogue.PROBLEMS),
+        problem="[^-/]+",
     localrule: True
     conda:
         "../../environment.yml"
@@ -44,7 +44,7 @@ rule compare_table:
     input:
         wiring.compare_table_inputs,
     output:
-        table="results/compare.md",
+        COMPARE_TABLES,
     log:
         "results/logs/compare_table.log",
     localrule: True
@@ -53,4 +53,4 @@ rule compare_table:
     params:
         job=wiring.job,
     shell:
-        "{params.job} scorecard {input:q} {output.table:q} >{log:q} 2>&1"
+        "{params.job} scorecard {input:q} {output:q} >{log:q} 2>&1"

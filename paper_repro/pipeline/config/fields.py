@@ -65,17 +65,25 @@ def several(kind: Kind, most: int) -> BeforeValidator:
 def names(what: str, allowed: Sequence[str] | None = None) -> BeforeValidator:
     """Validate a list of names, dropping repeats. One name counts as a list.
 
-    Among `allowed` names, "all" or an empty value stands for every one.
+    With `allowed` names, "all" or an empty value stands for every one, and Python files count too.
     """
 
     def convert(value: object) -> list[str]:
         items = value if isinstance(value, list) else [] if value in (None, "") else [value]
-        if allowed and items in (["all"], []):
-            return list(allowed)
+        if allowed:
+            items = [x for item in items or ["all"] for x in (allowed if item == "all" else [item])]
         for item in items:
-            if not isinstance(item, str) or (allowed and item not in allowed):
-                among = f" among {', '.join(allowed)}, or be all" if allowed else ""
+            if not isinstance(item, str) or (
+                allowed and item not in allowed and item[-3:] != ".py"
+            ):
+                among = f" among {', '.join(allowed)}, or all, or .py files" if allowed else ""
                 raise ValueError(f"must list {what}{among}; got {reprlib.repr(item)}")
         return list(dict.fromkeys(map(str, items)))
 
     return BeforeValidator(convert)
+
+
+def word_or(word: str, kind: Kind) -> BeforeValidator:
+    """Validate one number, or a word, for which an empty value stands too."""
+    either = Kind(f"{word}, or {kind.words}", kind.test)
+    return BeforeValidator(lambda v: word if v in (word, None, "") else either.convert(v))

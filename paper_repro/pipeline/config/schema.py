@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config import reading
-from paper_repro.pipeline.config.fields import Kind, names, one, real, several, whole
+from paper_repro.pipeline.config.fields import Kind, names, one, real, several, whole, word_or
 from paper_repro.pipeline.config.reading import ConfigError
 from paper_repro.pipeline.layout import DEFAULT_CONFIG
 
@@ -184,9 +184,15 @@ class Benchmark(Section):
     long_samples: Sizes
 
 
+class PapersMethod(Section):
+    n_poles: Poles
+    tau: Annotated[float | str, word_or("hat", real(1e-6, 100))]
+
+
 class Compare(Section):
     solvers: Annotated[list[str], names("Python files")]
     problems: Annotated[list[str], names("problems", catalogue.PROBLEMS)]
+    gauss_jacobi: PapersMethod
     tolerances: Tolerances
     steps: Sizes
     enough_time: Annotated[float, one(real(0, 600))]

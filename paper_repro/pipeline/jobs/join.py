@@ -16,7 +16,9 @@ def main(parameters: str, output: str, *parts: str) -> None:
     data = {name: np.concatenate([table[name] for table in tables]) for name in columns}
     for name in ("machine", "versions"):
         data[name] = np.array("; ".join(dict.fromkeys(str(table[name]) for table in tables)))
-    titles = {k: v for table in tables for k, v in json.loads(str(table["titles"])).items()}
-    data |= {"titles": np.array(json.dumps(titles)), "time_limit": tables[0]["time_limit"]}
+    for name in ("titles", "problem_notes", "solver_notes"):
+        texts = (json.loads(str(table.get(name, "{}"))) for table in tables)
+        data[name] = np.array(json.dumps({k: v for text in texts for k, v in text.items()}))
+    data["time_limit"] = tables[0]["time_limit"]
     npz.save(Path(output), data, json.loads(parameters), made_by)
     print(f"wrote {output} from {len(parts)} parts")

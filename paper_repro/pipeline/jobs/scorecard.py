@@ -1,15 +1,19 @@
-"""Job: scorecard DATA OUTPUT, which saves and prints the tables of a benchmark."""
+"""Job: scorecard DATA OUTPUT..., which saves the tables of a benchmark and prints the first."""
 
 from pathlib import Path
 
-from paper_repro.benchmark.scorecard import comparison, markdown
+from paper_repro.benchmark import comparison, convergence, scorecard
 from paper_repro.pipeline import npz, recipes
 from paper_repro.pipeline.atomic import write_text
 
 
-def main(data: str, output: str) -> None:
-    """Save and print the tables."""
-    with recipes.scorecard(data, output).stamped():
-        text = (comparison if Path(data).stem == "compare" else markdown)(npz.load(Path(data)))
-        write_text(Path(output), text)
-    print(text)
+def main(data: str, *outputs: str) -> None:
+    """Save the tables in the format that each output's suffix names."""
+    markdown = comparison.comparison if Path(data).stem == "compare" else scorecard.markdown
+    formats = {".tex": convergence.tex, ".csv": comparison.spreadsheet}
+    with recipes.scorecard(data, outputs).stamped():
+        rows = npz.load(Path(data))
+        texts = [formats.get(Path(output).suffix, markdown)(rows) for output in outputs]
+        for output, text in zip(outputs, texts, strict=True):
+            write_text(Path(output), text)
+    print(texts[0])

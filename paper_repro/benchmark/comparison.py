@@ -1,0 +1,78 @@
+"""results/compare.md and results/compare.csv."""
+
+import csv
+import io
+from collections.abc import Iterator
+
+from paper_repro.arrays import Data
+from paper_repro.benchmark import convergence, markup
+from paper_repro.benchmark.row import Row, from_columns, mapping, select
+from paper_repro.benchmark.scorecard import error_measure, notes, races
+
+_REASONS = {
+    "unstable": "the error was above 1000, or overflowed",
+    "time limit": "a solve took too long",
+    "failed": "it raised an error or crashed; see results/logs/compare/",
+    "unsupported": "it does not take this problem",
+    "not finite": "it returned NaN or infinity",
+    "wrong shape": "it did not return t, and y of shape (components, times)",
+    "stops early": "it did not reach the end of the span",
+    "too few times": "it returned under 20 times, or left out over a tenth of the span",
+}
+
+
+def _least_error(rows: list[Row]) -> str:
+    errors = [row.score for row in select(rows, status="ok")]
+    return f"{min(errors):.1e}" if errors else "no score"
+
+
+def _efforts(rows: list[Row]) -> str:
+    if rows[0].status == "unsupported":
+        return "all"
+    if rows[0].n_steps:
+        return f"{', '.join(str(row.n_steps) for row in rows)} steps"
+    return f"rtol {', '.join(f'{row.rtol:.2g}' for row in rows)}" if rows[0].rtol > 0 else "all"
+
+
+def _without_score(rows: list[Row], titles: dict[str, str]) -> Iterator[str]:
+    groups = dict.fromkeys((r.problem, r.solver, r.status) for r in rows if r.status != "ok")
+    lines = [
+        [
+            *map(markup.in_markdown, (titles[problem], solver)),
+            _efforts(select(rows, problem=problem, solver=solver, status=status)),
+            f"{status}: {_REASONS[status]}",
+        ]
+        for problem, solver, status in groups
+    ]
+    yield "## Runs without a score\n"
+    yield from markup.table(["Problem", "Solver", "Runs", "Why"], *lines) if lines else ["None.\n"]
+
+
+def comparison(data: Data) -> str:
+    """Return results/compare.md."""
+    rows, titles = from_columns(data), mapping(data, "titles")
+    families = {markup.in_markdown(row.solver): select(rows, solver=row.solver) for row in rows}
+    lines = [f"{data['machine']}. {data['versions']}.", "", error_measure(data), "", *notes(data)]
+    lines += ["## The least error reached", ""]
+    lines += markup.table(
+        ["Problem", *families],
+        *(
+            [
+                markup.in_markdown(title),
+                *(_least_error(select(f, problem=name)) for f in families.values()),
+            ]
+            for name, title in titles.items()
+        ),
+    )
+    lines += [*_without_score(rows, titles), *races(families, titles)]
+    return "\n".join([*lines, *convergence.markdown(data)])
+
+
+def spreadsheet(data: Data) -> str:
+    """Return results/compare.csv: the rows, under the names of their columns."""
+    columns, text = {n: a.tolist() for n, a in data.items() if a.ndim}, io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    for row in zip(*columns.values(), strict=True):
+        writer.writerow(markup.in_spreadsheet(x) if isinstance(x, str) else x for x in row)
+    return text.getvalue()

@@ -1,0 +1,35 @@
+"""Tables in Markdown, and names that stay text in Markdown, TeX and a spreadsheet."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+_TEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\^~"<>|`'},
+    "-": "-{}",
+}
+# Plain LaTeX can set these. Any other is named by its Unicode number.
+_SETTABLE = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿ]")
+
+
+def table(head: Iterable[str], *lines: Iterable[str]) -> Iterator[str]:
+    """Yield the lines of a Markdown table, and an empty one."""
+    head = list(head)
+    for cells in (head, ["---"] * len(head), *lines):
+        yield f"| {' | '.join(cells)} |"
+    yield ""
+
+
+def in_markdown(text: str) -> str:
+    """Return text that Markdown shows as it is."""
+    return re.sub(r"[\\`*_{}\[\]<>#!|$&~]", r"\\\g<0>", " ".join(text.splitlines()))
+
+
+def in_tex(text: str) -> str:
+    """Return text that LaTeX shows as it is, without any package."""
+    return "".join(_TEX.get(c, c) if _SETTABLE.match(c) else f"(U+{ord(c):04X})" for c in text)
+
+
+def in_spreadsheet(text: str) -> str:
+    """Return text that a spreadsheet does not take for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
