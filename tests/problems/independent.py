@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from paper_repro.benchmark import pole_equations
-from paper_repro.problems.collection import CASES, largest_error
+from paper_repro.problems.collection import CASES, reference
 
 
 def by_odeint(name, rtol):
@@ -56,7 +56,7 @@ def by_extrapolation(name, n):
 def distance(name, rtol=1e-13, n=1000):
     """Return the largest distance over the whole span, relative to the peak of the solution."""
     t, y = by_extrapolation(name, n) if name == "fokker_planck" else by_odeint(name, rtol)
-    return largest_error(name, t, y)
+    return reference(name).largest_error(t, y)
 
 
 if __name__ == "__main__":
