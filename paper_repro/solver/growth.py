@@ -142,8 +142,8 @@ class GrowthTest:
         while len(rungs) < MAX_RUNGS and all(open_rows(s, z).any() for s in (rows, *others)):
             rungs.append(z)
             z += math.log(RUNG) / self._alphas[open_rows(rows, z)].max()
-        # From just beyond them all, the nearest roots are the fastest, however densely they lie.
-        return [*rungs, z] if rungs else []
+        # From just beyond them all, Arnoldi's method finds the fastest roots, however dense.
+        return [*rungs, z] if rungs and len(rows) > SMALL else rungs
 
     def _roots_near(self, jacobian: Matrix, z: float) -> float:
         """Return the least time scale among the harmful roots with log |s| near z."""
@@ -195,6 +195,8 @@ def _balanced(jacobian: Matrix) -> Matrix:
 
     Components in very different units would otherwise let rounding invent eigenvalues.
     """
+    if jacobian.shape[0] <= SMALL:
+        return linalg.get_lapack_funcs("gebal", (jacobian,))(jacobian, scale=1)[0]
     size, units = abs(jacobian), np.ones(jacobian.shape[0])
     floor = np.abs(jacobian.diagonal()).mean()  # for a row or a column that is empty
     for sweep in range(_BALANCING_SWEEPS):

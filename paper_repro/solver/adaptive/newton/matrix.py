@@ -61,8 +61,9 @@ class StageMatrix:
         matrix = self._coupling * factors + self._left
         # These are the `row_weights`. The early stages of an opening step need their own.
         weights = 1 / np.abs(matrix).dot(relative_sizes(step.scale).take(self._entries[1]))
+        matrix *= weights[:, None]
         getrf, getrs = self._lapack
-        lu, pivots, _ = getrf((matrix.T * weights).T, 1)
+        lu, pivots, _ = getrf(matrix, 1)
         return lambda rows: getrs(lu, pivots, weights * rows.ravel())[0].reshape(s, size), 1
 
     def _product(self, which: int, rows: Array) -> Array:
@@ -91,9 +92,11 @@ class StageMatrix:
 
     @cached_property
     def _left(self) -> Array:
-        """I (x) M."""
-        mass = np.eye(len(self._alphas)) if self._mass is None else as_array(self._mass)
-        return np.kron(np.eye(self._rule.s, dtype=float if self._is_real else complex), mass)
+        """I (x) M. For a small system, `np.kron` would take as long as three factorisations."""
+        s, size = self._rule.s, len(self._alphas)
+        left = np.zeros((s, size, s, size), float if self._is_real else complex)
+        left[range(s), :, range(s)] = np.eye(size) if self._mass is None else as_array(self._mass)
+        return left.reshape(s * size, -1)
 
     @cached_property
     def _lapack(self) -> Array:
