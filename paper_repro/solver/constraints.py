@@ -96,30 +96,26 @@ def with_consistent_start(system: System, equation: Equation) -> System:
         return system
     constraints, y0 = Constraints(system, equation), system.y0.astype(equation.dtype)
     t = system.t0 + max(math.ulp(system.t0), 1e-300)
-    now, later = (
-        np.abs(f[system.mass.constraints]) for f in (equation.rhs(t, y0), equation.first_value)
-    )
+    rows = system.mass.constraints
+    now, later = np.abs(equation.rhs(t, y0)[rows]), np.abs(equation.first_value[rows])
     if largest(now) > _UNBOUNDED * (largest(later) + largest(sizes_of(y0))):
         raise ValueError(
             "mass is singular, and a constraint is unbounded at t0. Take the singular term out of "
             "the algebraic unknown, and solve for the rest"
         )
-    has_index_1 = constraints.have_index_1(t, y0)
-    # If the constraints only drift from y0 with time, y0 stays, and a zero remains exact.
-    is_consistent = (now <= _DRIFT * later).all()
-    try:
-        y0 = y0 if is_consistent else constraints.consistent(t, y0)
-    except NewtonError:
-        if has_index_1:
-            raise ValueError(
-                "mass is singular, and Newton's method found no solution of its constraints at "
-                "t0. Check them, and give a better guess for the algebraic unknowns in y0"
-            ) from None
-    if not has_index_1:
+    if not constraints.have_index_1(t, y0):
         raise ValueError(
             "mass is singular, and its constraints do not determine the algebraic unknowns at y0: "
             "the index is above 1, or an unknown appears in no constraint. Each row of zeros in "
             "mass needs an equation that can be solved for an unknown without a derivative. "
-            "If you gave jac or jac_sparsity, check it too"
+            "Also check any jac or jac_sparsity, and that fun is finite at y0"
         )
-    return replace(system, y0=y0)
+    if (now <= _DRIFT * later).all():  # then a zero in y0 remains exact
+        return system
+    try:
+        return replace(system, y0=constraints.consistent(t, y0))
+    except NewtonError:
+        raise ValueError(
+            "mass is singular, and Newton's method found no solution of its constraints at t0. "
+            "Check them, and give a better guess for the algebraic unknowns in y0"
+        ) from None

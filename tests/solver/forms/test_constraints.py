@@ -224,6 +224,13 @@ def test_a_decay_into_the_rounding_of_a_constraint(steps):
     assert y[1] == pytest.approx(np.exp(-t), rel=1e-4, abs=1e-12)
 
 
+def test_both_steppers_agree_on_rows_of_different_orders():
+    problem = lambda t, y: [y[2], y[0] - y[1], 1 - y[0] - y[1] - y[2] ** 3], (0, 1), [0, 0, 0]
+    options = {"alpha": [0.5, 0.9, 1], "mass": np.diag([1, 2, 0]), "t_eval": [0.0013, 1]}
+    adaptive, uniform = (solve_fde(*problem, **options, **steps).y for steps in STEPS)
+    assert uniform == pytest.approx(adaptive, abs=2e-6)
+
+
 def test_events_on_an_algebraic_unknown_and_a_reset():
     def low(t, y):
         return y[1] - 0.7
