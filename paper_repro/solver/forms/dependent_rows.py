@@ -14,7 +14,7 @@ _DENSE_ROWS = 600
 # A sparse row is examined if its squared distance from the span of earlier rows is below this.
 _SUSPECT = 1e-8
 # The weight of the residual in the augmented system of a least-squares problem. A value near the
-# least singular value keeps the condition number from being squared (Bjorck, BIT 7, 1967).
+# least singular value keeps the condition number from being squared.
 _AUGMENTED = 1e-6
 # This many suspects are examined at a time, which bounds the memory.
 _CHUNK = 64
