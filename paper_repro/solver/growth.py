@@ -18,8 +18,9 @@ from scipy import linalg, sparse
 from scipy.linalg import lapack
 
 from paper_repro.arrays import Array, largest
+from paper_repro.solver.definite import is_hermitian
 from paper_repro.solver.dissipation import Dissipation
-from paper_repro.solver.linear import Matrix, as_array, factorise, is_hermitian
+from paper_repro.solver.linear import Matrix, as_array, factorise
 from paper_repro.solver.mass import IDENTITY, Mass
 from paper_repro.solver.system import Hidden
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paper_repro.arrays import Array, largest
+from paper_repro.solver.definite import is_definite
 from paper_repro.solver.growth import MAX_RUNGS, RUNG, SMALL, GrowthTest
-from paper_repro.solver.linear import Matrix, Solver, as_array, factorise, is_definite
+from paper_repro.solver.linear import Matrix, Solver, as_array, factorise
 from paper_repro.solver.system import System
 
 # A probe may show the rates of R too low by this factor, and a search looks this far ahead.

@@ -27,8 +27,6 @@ _LEAST_SIZE = 1e-150
 _LARGE_DIAGONAL, _LEAST_PIVOT = 0.5, 0.01
 # Smaller blocks than SuperLU's defaults save a third of the time in 2-D, and cost none in 3-D.
 _SUPERNODES = {"relax": 1, "panel_size": 4}
-# Finite differences leave a Hermitian matrix this far from being one.
-_ASYMMETRY = 1e-6
 
 
 def factorise(
@@ -221,7 +219,7 @@ def _sparse(matrix: Matrix, weights: Array) -> Solver:
         for factored, trans in ((matrix.T, "T"), (matrix, "N")):
             in_column = abs(factored).max(axis=0).toarray().ravel()
             if (np.abs(matrix.diagonal()) > _LARGE_DIAGONAL * in_column).all():
-                return partial(_symmetric_lu(factored.tocsc(), _LEAST_PIVOT).solve, trans=trans)
+                return partial(symmetric_lu(factored.tocsc(), _LEAST_PIVOT).solve, trans=trans)
         scaled = (sparse.diags_array(weights) @ matrix).tocsc()
         solve = splu(scaled, "COLAMD", **_SUPERNODES).solve
     except RuntimeError as error:
@@ -229,33 +227,11 @@ def _sparse(matrix: Matrix, weights: Array) -> Solver:
     return lambda b: solve(weights * b)
 
 
-def _symmetric_lu(matrix: Matrix, least_pivot: float) -> Any:
+def symmetric_lu(matrix: Matrix, least_pivot: float) -> Any:
+    """Return SuperLU's factors in a symmetric ordering, with diagonal pivots down to this share."""
     from scipy.sparse.linalg import splu  # slow to load
 
     options = {"SymmetricMode": True}
     return splu(
         matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=least_pivot, options=options, **_SUPERNODES
     )
-
-
-def hermitian_pivots(matrix: Matrix) -> Array:
-    """Return each row's entry of D in L D L* of a sparse matrix, or zeros if there is none."""
-    try:
-        lu = _symmetric_lu(sparse.csc_array(matrix), 0)
-    except RuntimeError:
-        return np.zeros(matrix.shape[0])
-    return np.asarray(lu.U.diagonal().real[lu.perm_c] * (lu.perm_c == lu.perm_r).all())
-
-
-def is_hermitian(matrix: Matrix) -> bool:
-    """Return whether it is, within the error of finite differences."""
-    return bool(abs(matrix - matrix.conj().T).max() <= _ASYMMETRY * abs(matrix).max())
-
-
-def is_definite(matrix: Matrix) -> bool:
-    """Return whether a matrix is Hermitian and positive definite."""
-    if not (matrix.diagonal().real > 0).all() or not is_hermitian(matrix):
-        return False
-    if sparse.issparse(matrix):
-        return bool((hermitian_pivots(matrix) > 0).all())
-    return not linalg.get_lapack_funcs("potrf", (matrix,))(matrix)[1]

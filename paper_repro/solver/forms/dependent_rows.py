@@ -4,7 +4,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from paper_repro.arrays import Array
-from paper_repro.solver.linear import Matrix, as_array, hermitian_pivots
+from paper_repro.solver.definite import hermitian_pivots
+from paper_repro.solver.linear import Matrix, as_array
 from paper_repro.solver.mass import row_maxima
 
 # In rows whose largest entry is 1, a difference below this is rounding.
