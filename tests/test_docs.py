@@ -16,6 +16,7 @@ from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.config.schema import resolve
 from paper_repro.pipeline.jobs import ledger
 from paper_repro.pipeline.layout import BASELINE, PACKAGE
+from tests import performance_tables
 from tests.examples import examples
 from tests.project import ROOT
 
@@ -112,6 +113,29 @@ def test_every_figure_array_and_subpackage_is_documented():
 
 def test_every_test_problem_is_stated():
     assert re.findall(r"^### .*`(\w+)`", TEXT["problems.md"], re.MULTILINE) == [*catalogue.PROBLEMS]
+
+
+def test_the_tables_of_performance_are_those_of_the_committed_benchmark():
+    _advice, *measured, _settings = re.findall(
+        r"(?:^\|.*\n)+", TEXT["performance.md"], re.MULTILINE
+    )
+    assert measured == performance_tables.tables()
+    assert [*performance_tables.TITLES] == [*catalogue.PROBLEMS]
+
+
+def test_the_readme_quotes_the_committed_benchmark():
+    def races(error):
+        return [performance_tables.race(name, error) for name in catalogue.PROBLEMS]
+
+    leads = [theirs / ours for ours, theirs, name in races(1e-8) if theirs < math.inf]
+    alone, count = sum(name is None for *_, name in races(1e-8)), len(catalogue.PROBLEMS)
+    text = " ".join(TEXT["README.md"].split())
+    assert min(leads) >= 1
+    assert f"median of {np.median(leads):.0f} times faster on {len(leads)} of the {count}" in text
+    assert (
+        f"On {count - alone - len(leads)} more no peer got there in its time, and {alone} " in text
+    )
+    assert f"by up to {max(ours / theirs for ours, theirs, _ in races(1e-2)):.0f} times" in text
 
 
 def test_stability_angles():
