@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from paper_repro.benchmark import cases, isolated, solvers, user_files
-from paper_repro.benchmark.row import Run
+from paper_repro.benchmark.row import PAPERS_HISTORY, Run
 from paper_repro.benchmark.table import Table
+from paper_repro.methods.gauss_jacobi import GaussJacobi
 
 SERIES = "test set"
 
@@ -20,19 +21,16 @@ def climb(
     steps: list[int],
     seconds: float,
     file: str = "",
-    **more: Any,
+    problem_file: str = "",
+    history: GaussJacobi = PAPERS_HISTORY,
 ) -> None:
     """Add runs at ever tighter tolerances, or with ever more steps, until one takes `seconds`.
 
-    `file` holds the solver, unless it is one of the benchmark's own. `more` are fields of `Run`.
+    The last three arguments are those of `Run`.
     """
+    size = 1 if problem_file else cases.size_of(problem)
     run = Run(
-        problem,
-        1 if more.get("problem_file") else cases.size_of(problem),
-        solver,
-        whole=True,
-        file=file,
-        **more,
+        problem, size, solver, whole=True, file=file, problem_file=problem_file, history=history
     )
     try:
         table.describe(run)

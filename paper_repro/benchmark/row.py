@@ -11,6 +11,9 @@ import numpy as np
 from paper_repro.arrays import Data
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 
+# The larger k of the paper's experiments, with tau hat.
+PAPERS_HISTORY = GaussJacobi(12)
+
 Status: TypeAlias = Literal[
     "ok",
     "unstable",
@@ -39,7 +42,7 @@ class Run(NamedTuple):
     whole: bool = False
     file: str = ""
     problem_file: str = ""
-    history: GaussJacobi = GaussJacobi(12)  # the larger k of the paper's experiments, and tau hat
+    history: GaussJacobi = PAPERS_HISTORY
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,10 @@ _HARMLESS_ANGLE = 1e-6
 RUNG = 8.0
 _ARNOLDI_STEPS = 20
 MAX_RUNGS = 40
+# A search looks this many times further than asked, so that longer steps can use it too.
+LOOK_AHEAD = 4.0
+# Its result still holds if the change of J, times the time scale^alpha, is below this.
+SMALL_CHANGE = 0.1
 _MAX_CANDIDATES = 3
 _NEWTON_STEPS = 20
 # A matrix whose rows and columns differ by more than this factor gets this many balancing sweeps.
@@ -108,11 +112,11 @@ class GrowthTest:
             rungs = []
         if rungs and self._searched is not None and horizon <= self._searched[1]:
             change = abs(jacobian - self._searched[0]).sum(axis=1)
-            if (change * min(horizon, self._searched[2]) ** self._alphas).max() < 0.1:
+            if (change * min(horizon, self._searched[2]) ** self._alphas).max() < SMALL_CHANGE:
                 return self._searched[2]
         scale = math.inf
         if rungs:
-            horizon *= 4  # look ahead, so that longer steps can use this search too
+            horizon *= LOOK_AHEAD
             matrix = _balanced(jacobian)
             found = (self._roots_near(matrix, z) for z in reversed(self._rungs(matrix, horizon)))
             scale = next((s for s in found if s < math.inf), math.inf)
@@ -211,7 +215,10 @@ def _balanced(jacobian: Matrix) -> Matrix:
 
 
 def _eigenpairs(jacobian: Matrix, c: Array, mass: Mass) -> Iterator[tuple[complex, Array]]:
-    """Yield the eigenpairs of diag(c) J and M: all of them, or estimates of those nearest to 1."""
+    """Yield the eigenpairs of diag(c) J and M: all of them, or estimates of those nearest to 1.
+
+    A small system has no M here, because it was eliminated before.
+    """
     if len(c) <= SMALL:
         values, vectors = np.linalg.eig(c[:, None] * jacobian)
         yield from zip(values.tolist(), vectors.T, strict=True)

@@ -11,14 +11,12 @@ import numpy as np
 
 from paper_repro.arrays import Array, largest
 from paper_repro.solver.definite import is_definite
-from paper_repro.solver.growth import MAX_RUNGS, RUNG, SMALL, GrowthTest
+from paper_repro.solver.growth import LOOK_AHEAD, MAX_RUNGS, RUNG, SMALL, SMALL_CHANGE, GrowthTest
 from paper_repro.solver.linear import Matrix, Solver, as_array, factorise
 from paper_repro.solver.system import System
 
-# A probe may show the rates of R too low by this factor, and a search looks this far ahead.
+# A probe may show the rates of R too low by this factor.
 _MARGIN = 4.0
-# A result still holds if the change of R, times the time scale^alpha, is below this.
-_SMALL_CHANGE = 0.1
 
 
 def growth_test(system: System) -> GrowthTest:
@@ -79,11 +77,11 @@ class _LargeTest(GrowthTest):
             if jacobian is last.jacobian:
                 return last
             change = self._rates(last.jacobian, jacobian - last.jacobian)
-            if largest(change * min(horizon, last.scale) ** self._alphas) < _SMALL_CHANGE:
+            if largest(change * min(horizon, last.scale) ** self._alphas) < SMALL_CHANGE:
                 return last
             if not self._mixed:  # a growing mode is about as fast as before, plus the change
                 rates = change + min(last.horizon, last.scale, self._span) ** -self._alphas
-        ahead = _MARGIN * horizon
+        ahead = LOOK_AHEAD * horizon
         for reach in (max(ahead, self._span), ahead) if last is None else (ahead,):
             if self._is_definite and self._dissipation.clears_with(mass, jacobian, reach):
                 return _Result(jacobian, reach, math.inf)

@@ -90,6 +90,12 @@ def as_array(matrix: Matrix) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
+def row_maxima(matrix: Matrix) -> Array:
+    """Return the largest size of an entry in each row."""
+    greatest = abs(matrix).max(axis=1)
+    return np.asarray(greatest.toarray().ravel() if sparse.issparse(greatest) else greatest)
+
+
 def only_rows(matrix: Matrix, is_kept: Array) -> Matrix:
     """Return a matrix with zeros in the other rows, even where it is not finite."""
     if isinstance(matrix, np.ndarray):
@@ -217,8 +223,7 @@ def _sparse(matrix: Matrix, weights: Array) -> Solver:
         # symmetric ordering is safe. In three dimensions it is several times faster.
         # SuperLU solves a quarter faster with the factors of the transpose, so that comes first.
         for factored, trans in ((matrix.T, "T"), (matrix, "N")):
-            in_column = abs(factored).max(axis=0).toarray().ravel()
-            if (np.abs(matrix.diagonal()) > _LARGE_DIAGONAL * in_column).all():
+            if (np.abs(matrix.diagonal()) > _LARGE_DIAGONAL * row_maxima(factored.T)).all():
                 return partial(symmetric_lu(factored.tocsc(), _LEAST_PIVOT).solve, trans=trans)
         scaled = (sparse.diags_array(weights) @ matrix).tocsc()
         solve = splu(scaled, "COLAMD", **_SUPERNODES).solve

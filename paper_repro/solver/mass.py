@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from paper_repro.arrays import Array
-from paper_repro.solver.linear import Matrix
+from paper_repro.solver.linear import Matrix, row_maxima
 
 
 class Mass:
@@ -77,9 +77,3 @@ class Mass:
 
 
 IDENTITY = Mass()
-
-
-def row_maxima(matrix: Matrix) -> Array:
-    """Return the largest size of an entry in each row."""
-    greatest = abs(matrix).max(axis=1)
-    return np.asarray(greatest.toarray().ravel() if sparse.issparse(greatest) else greatest)

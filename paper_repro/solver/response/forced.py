@@ -80,11 +80,11 @@ def forced_response(
     if not _LEAST_RTOL <= (rtol := checks.real("rtol", rtol)) <= MAX_RTOL:
         raise ValueError(f"rtol must be from {_LEAST_RTOL:g} to {MAX_RTOL:g}; got {rtol:g}")
 
-    direct, elapsed = b.get(max(a), 0), times - times[0]
-    if len(times) == 1 or not _remainder(b, a):
+    direct, rest, elapsed = b.get(max(a), 0), _remainder(b, a), times - times[0]
+    if len(times) == 1 or not rest:
         y = direct * values
     elif (indices := grid_indices(times)) is None:
-        y = direct * values + _by_steps(_remainder(b, a), a, elapsed, values, degree, rtol)
+        y = direct * values + _by_steps(rest, a, elapsed, values, degree, rtol)
     else:
         lags = np.linspace(0, elapsed[-1], indices[-1] + 1)
         filled = _interpolated(np.arange(len(lags)), indices, values, degree)

@@ -83,11 +83,8 @@ class Judge:
         return self._weighed(step, self._newton.solve(step, goal, persist), clock, noise)
 
     def _weighed(self, step: Step, solved: Solved, clock: Clock, noise: Array | None) -> Trial:
-        is_jump, is_noisy, t = (
-            jumps(step, solved.slopes, self._newton),
-            noise is not None,
-            clock.now,
-        )
+        is_jump = jumps(step, solved.slopes, self._newton)
+        is_noisy, t = noise is not None, clock.now
         errors = estimate(step, solved, self._newton, is_jump is not None)
         excused = _NOISES * noise if noise is not None else 0.0
         shares = errors / np.fmax(solved.allowed, excused)

@@ -14,7 +14,7 @@ from paper_repro.solver.adaptive.newton.stopping import MAX_ITERATIONS
 from paper_repro.solver.adaptive.plan import SMALL_SYSTEM
 from paper_repro.solver.differences import uneven
 from paper_repro.solver.equation import Equation
-from paper_repro.solver.linear import Matrix, Solver, useful_band
+from paper_repro.solver.linear import Matrix, Solver, as_array, useful_band
 from paper_repro.solver.system import System
 
 # With a right Jacobian, a linear equation takes this many iterations: one, and one to confirm it.
@@ -96,8 +96,8 @@ class Linearisation:
         """Return a new Jacobian. A step changes y by about c f, which scales a zero component."""
         equation = self._equation
         matrix = equation.jacobian(t, y, c)
-        if self._is_small and not isinstance(matrix, np.ndarray):
-            matrix = matrix.toarray()
+        if self._is_small:
+            matrix = as_array(matrix)
         return Jacobian(
             matrix, float(t), equation.revision, equation.nfev, not equation.jacobian_varies
         )
