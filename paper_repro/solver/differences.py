@@ -51,7 +51,7 @@ class FiniteDifferences:
         """Return the Jacobian of `fun` at y, with the first step that a shorter one confirms."""
         f = fun(y).copy()
         usual, weight = None, np.abs(c)
-        if self._constraints is not None:  # these have no term M y to hide behind
+        if self._constraints is not None:  # their rows of M - c J are only c J, so all errors count
             weight = np.where(self._constraints, 1e100, weight)
         for step in self._steps:
             jacobian, shift = self._differences(fun, y, f, c, step)

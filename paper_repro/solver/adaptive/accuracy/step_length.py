@@ -60,8 +60,8 @@ def predicted_length(h: float, ideal: float, ideal_before: float) -> float:
 def shorter_length(h: float, error: float, power: float, least: float, failures: int) -> float:
     """Return the step to try after this many `failures` in a row.
 
-    With no estimate, it goes half the way to the `least` factor, in logarithms. A repeated failure
-    shows that the error is not like h^power, so the factor is compounded, or else squared.
+    With no estimate of the error, the factor is the root of `least` at first, and then `least`.
+    With one, a repeated failure shows that it is not like h^power, so the factor is compounded.
     """
     if error == math.inf:
         return h * (math.sqrt(least) if failures == 1 else least)

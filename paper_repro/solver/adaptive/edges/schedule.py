@@ -29,7 +29,7 @@ class Schedule:
 
     def __init__(self, system: System, plan: Plan) -> None:
         self._span, self._delays = (system.t0, system.t_end), plan.delays
-        # A constraint hands a jump on as it is.
+        # The derivatives that an edge gains with each echo. Through a constraint it gains none.
         self._alpha = system.least_order if system.mass.constraints is None else 0.0
         given = plan.breakpoints
         echoes = self._echoes(np.append(given, system.t0), _ECHOES_MORE)

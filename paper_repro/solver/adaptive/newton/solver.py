@@ -93,7 +93,8 @@ class Newton:
 
     def response(self, step: Step, residual: Array) -> Array:
         """Return how far a residual moves each component in a step, or 0 if that is unknown."""
-        if (constraints := self.mass.constraints) is not None:  # theirs can only be an error of f
+        if (constraints := self.mass.constraints) is not None:
+            # The residual of a constraint comes from an error of f alone, so it passes through W.
             integrated = self._linear.matrix(step.rule).integral(residual)
             residual = np.where(constraints, integrated, residual)
         try:
