@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from paper_repro import reference
+    from paper_repro.extensions.fbdf_derivative import FBDFDerivative
+    from paper_repro.extensions.l1_derivative import L1Derivative
     from paper_repro.methods.approximation_error import approximation_error
     from paper_repro.methods.balanced_truncation import BalancedTruncation
     from paper_repro.methods.bdf import fbdf_weights
@@ -28,8 +30,10 @@ __all__ = [
     "AccuracyWarning",
     "BalancedTruncation",
     "Compressed",
+    "FBDFDerivative",
     "FullHistory",
     "GaussJacobi",
+    "L1Derivative",
     "Poles",
     "ShortMemory",
     "Solution",
@@ -51,8 +55,10 @@ _MODULES = {
     "AccuracyWarning": "methods.checks",
     "BalancedTruncation": "methods.balanced_truncation",
     "Compressed": "methods.compressed",
+    "FBDFDerivative": "extensions.fbdf_derivative",
     "FullHistory": "methods.stored_steps",
     "GaussJacobi": "methods.gauss_jacobi",
+    "L1Derivative": "extensions.l1_derivative",
     "Poles": "methods.given_poles",
     "ShortMemory": "methods.stored_steps",
     "Solution": "solver.core.result",

@@ -18,39 +18,27 @@ from paper_repro.pipeline.freshness.imports import sources
 from paper_repro.pipeline.layout import PACKAGE
 from tests.project import ROOT, Project
 
+_BELOW_ALL = {"arrays.py", "formats.py"}
+_MATHEMATICS = _BELOW_ALL | {"methods", "extensions"}
 MAY_IMPORT = {
     "reference": set(),
-    "methods": {"arrays.py", "formats.py"},
-    "solver": {"arrays.py", "formats.py", "methods"},
-    "problems": {"arrays.py", "formats.py", "methods", "solver"},
-    "benchmark": {"arrays.py", "formats.py", "methods", "solver", "problems"},
-    "approximations": {"arrays.py", "formats.py", "methods", "benchmark"},
-    "experiments": {
-        "approximations",
-        "arrays.py",
-        "formats.py",
-        "methods",
-        "solver",
-        "problems",
-        "reference",
-        "benchmark",
-    },
-    "claims": {
-        "arrays.py",
-        "formats.py",
-        "methods",
-        "solver",
-        "problems",
-        "reference",
-        "experiments",
-    },
-    "plots": {"arrays.py", "formats.py"},
+    "methods": _BELOW_ALL,
+    "extensions": _BELOW_ALL | {"methods"},
+    "solver": _MATHEMATICS,
+    "problems": _MATHEMATICS | {"solver"},
+    "benchmark": _MATHEMATICS | {"solver", "problems"},
+    "approximations": _MATHEMATICS | {"benchmark"},
+    "experiments": _MATHEMATICS
+    | {"approximations", "solver", "problems", "reference", "benchmark"},
+    "claims": _MATHEMATICS | {"solver", "problems", "reference", "experiments"},
+    "plots": _BELOW_ALL,
 }
 
 
 def test_public_names():
     assert sorted(name for name in dir(paper_repro) if getattr(paper_repro, name)) == [
-        *("AccuracyWarning", "BalancedTruncation", "Compressed", "FullHistory", "GaussJacobi"),
+        *("AccuracyWarning", "BalancedTruncation", "Compressed", "FBDFDerivative"),
+        *("FullHistory", "GaussJacobi", "L1Derivative"),
         *("Poles", "ShortMemory", "Solution", "SolverError", "approximation_error"),
         *("differintegral", "distance_ratio", "fbdf_weights", "forced_response", "poles_needed"),
         *("reference", "solve_fde", "solve_multiterm", "tau_hat", "tau_star"),

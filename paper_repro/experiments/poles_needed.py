@@ -1,22 +1,12 @@
 """How many poles the paper's method needs at tau hat, by the distance ratio."""
 
-import math
-
 import numpy as np
 
 from paper_repro.arrays import Data
+from paper_repro.extensions.fbdf_derivative import rule_of_thumb
 from paper_repro.methods.distance_ratio import poles_needed
 
 _RATIOS = (1, 0.1)
-
-
-def rule_of_thumb(n_steps: int) -> int:
-    """Return a k whose distance ratio at tau hat is at most 0.1. The constants are fitted.
-
-    >>> [rule_of_thumb(n) for n in (250, 10_000, 1_000_000)]
-    [9, 20, 90]
-    """
-    return max(9, math.ceil(0.9 * n_steps ** (1 / 3)))
 
 
 def _count(alpha: float, n_steps: int, ratio: float) -> float:

@@ -40,6 +40,20 @@ def real(name: str, value: object) -> float:
     return float(value)
 
 
+def positive(name: str, value: object) -> float:
+    """Return `value` as a finite float above 0."""
+    if (number := real(name, value)) <= 0:
+        raise ValueError(f"{name} must be positive; got {number:g}")
+    return number
+
+
+def between(name: str, value: object, low: float, high: float) -> float:
+    """Return `value` as a float from `low` to `high`."""
+    if not low <= (number := real(name, value)) <= high:
+        raise ValueError(f"{name} must be from {low:g} to {high:g}; got {number:g}")
+    return number
+
+
 def alpha(value: object, *, allow_one: bool = False) -> float:
     """Return the order of a Caputo derivative, in (0, 1) or (0, 1]."""
     number = real("alpha", value)

@@ -36,10 +36,7 @@ class Compressed:
     tol: float = 1e-10
 
     def __post_init__(self) -> None:
-        tol = checks.real("tol", self.tol)
-        if not MIN_TOL <= tol <= MAX_TOL:
-            raise ValueError(f"tol must be from {MIN_TOL:g} to {MAX_TOL:g}; got {tol:g}")
-        object.__setattr__(self, "tol", tol)
+        object.__setattr__(self, "tol", checks.between("tol", self.tol, MIN_TOL, MAX_TOL))
 
     def method(self, alpha: float, order: int = 1, n_steps: int | None = None) -> RationalMethod:
         """Return the method for 0 < alpha < 1 that is accurate over `n_steps` steps."""

@@ -83,9 +83,7 @@ def poles_needed(
     9
     """
     alpha, n_steps = checks.alpha(alpha), checks.n_steps(n_steps)
-    ratio = checks.real("ratio", ratio)
-    if ratio <= 0:
-        raise ValueError(f"ratio must be positive; got {ratio:g}")
+    ratio = checks.positive("ratio", ratio)
     if not callable(rule):
         raise TypeError(f"rule must be a function of k, such as GaussJacobi; got {rule!r}")
     remark = ""

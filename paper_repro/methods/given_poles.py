@@ -37,12 +37,6 @@ def _numbers(name: str, value: ArrayLike) -> Array:
     return array if array.imag.any() else array.real.copy()
 
 
-def _step(step: float) -> float:
-    if (h := checks.real("step", step)) <= 0:
-        raise ValueError(f"step must be positive; got {h:g}")
-    return h
-
-
 def _are_conjugate(gamma: Array, eta: Array) -> bool:
     """Return whether each fraction is real, or has its conjugate among the others."""
     has_partner = np.isclose(eta[:, None], eta.conj(), _CONJUGATE, 0)
@@ -94,7 +88,11 @@ class Poles:
         cls, gamma: ArrayLike, eta: ArrayLike, alpha: float, step: float, constant: float = 0.0
     ) -> "Poles":
         """Convert s^(alpha - 1) ~ constant + sum_j gamma_j / (eta_j + s), for this step."""
-        alpha, h, given = checks.alpha(alpha), _step(step), cls(gamma, eta, constant)
+        alpha, h, given = (
+            checks.alpha(alpha),
+            checks.positive("step", step),
+            cls(gamma, eta, constant),
+        )
         scaled = np.asarray(given.gamma) * h**alpha, np.asarray(given.eta) * h
         return cls(*scaled, given.constant * h ** (alpha - 1))
 
@@ -108,7 +106,7 @@ class Poles:
         variable in the kernel's integral to that in the integral for FBDF1's weights. A constant
         makes the first weight exact, and takes the place of the terms that die within a step.
         """
-        alpha, h = checks.alpha(alpha), _step(step)
+        alpha, h = checks.alpha(alpha), checks.positive("step", step)
         g, x = _numbers("weights", weights) * h**alpha, _numbers("rates", rates) * h
         if len(g) != len(x):
             raise ValueError(f"there are {len(g)} weights, but {len(x)} rates")

@@ -16,7 +16,7 @@ from paper_repro import (
     poles_needed,
     tau_star,
 )
-from paper_repro.experiments.poles_needed import rule_of_thumb
+from paper_repro.extensions.fbdf_derivative import rule_of_thumb
 from paper_repro.methods.coefficients import Circle, Talbot
 from tests.methods import predictions
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from paper_repro import FBDFDerivative, L1Derivative
 from paper_repro.claims import tables
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.config import reading
@@ -137,3 +138,20 @@ def test_the_command_of_an_editable_install_still_starts():
     assert subprocess.check_output([sys.executable, "-c", code, "--version"]).startswith(
         b"paper-repro"
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "step", "end"),
+    [
+        ("order_1", FBDFDerivative, (), 0.4278746854),
+        ("order_2", FBDFDerivative, (), 0.4275826737),
+        ("l1", L1Derivative, (1 / 250,), 0.427864024),
+    ],
+)
+def test_a_checkpoint_after_100_of_250_steps_continues(name, kind, step, end):
+    with np.load(Path(__file__).parent / "format_1_checkpoints" / f"{name}.npz") as stored:
+        derivative = kind.from_state(stored)
+    for _ in range(150):
+        weight, offset = derivative.terms(*step)
+        derivative.advance(y := offset / (weight + 1), *step)
+    assert y == pytest.approx([end, 1j * end], abs=1e-9)
