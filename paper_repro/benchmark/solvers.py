@@ -4,9 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+from scipy.linalg import lapack
+
 from paper_repro.arrays import Array
-from paper_repro.benchmark import bare_script, peers, recordings, user_files
+from paper_repro.benchmark import peers, recordings, user_files
 from paper_repro.benchmark.row import Run
+from paper_repro.extensions.fbdf_derivative import FBDFDerivative
 from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.problem import Problem
 
@@ -24,6 +28,19 @@ def _ours(problem: Problem, run: Run, **options: Any) -> tuple[Array, Array]:
 
 def _as_in_the_paper(problem: Problem, run: Run) -> tuple[Array, Array]:
     return _ours(problem, run, order=1, history=run.history, starting_terms=0)
+
+
+def _in_own_loop(problem: Problem, run: Run) -> tuple[Array, Array]:
+    """Solve D^alpha y = J y for a tridiagonal J, as a user's own code would."""
+    h = problem.t_end / run.n_steps
+    derivative = FBDFDerivative(problem.alpha, problem.y0, h, run.n_steps, history=run.history)
+    below, main, above = (-problem.jac.diagonal(offset) for offset in (-1, 0, 1))
+    main += derivative.terms()[0]
+    *factors, _ = lapack.dgttrf(below, main, above, 1, 1, 1)  # overwrites the diagonals
+    for _ in range(run.n_steps):
+        y = lapack.dgttrs(*factors, derivative.terms()[1], overwrite_b=True)[0]
+        derivative.advance(y)
+    return np.array([problem.t_end]), y[:, None]
 
 
 SOLVERS: dict[str, Solver] = {
@@ -53,7 +70,7 @@ _ON_RECORDINGS: dict[str, Solver] = {
 # With `PAPERS_METHOD` and "order 1", which is `Compressed`, these make up the target `savings`.
 _IN_SAVINGS: dict[str, Solver] = {
     "FBDF1": partial(_ours, order=1, history=FullHistory()),
-    "bare script": bare_script.solve,
+    "own loop": _in_own_loop,
 }
 # Those that take a tolerance. The others take a number of steps.
 ADAPTIVE = ("adaptive", "odeint on poles", "SciPy Radau", "SciPy LSODA")

@@ -10,7 +10,7 @@ from paper_repro.benchmark.table import Table
 from paper_repro.methods.distance_ratio import poles_needed
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 
-_SOLVERS = ("FBDF1", "order 1", PAPERS_METHOD, "bare script")
+_SOLVERS = ("FBDF1", "order 1", PAPERS_METHOD, "own loop")
 # In seconds: the limit of one solve, and how long a quick one is repeated for its best time.
 _TIME_LIMIT = 600
 _REPEAT_TIME = 1

@@ -123,8 +123,8 @@ def test_savings_compares_four_solvers_of_one_accuracy(monkeypatch):
     assert data["status"].tolist() == ["ok"] * 4
     assert data["error"] == pytest.approx(7.27e-5, rel=0.01)
     assert data["k"].tolist() == [9] * 4
-    full, _, short, script = data["traced_mb"]
-    assert script < short < full / 4
+    full, _, short, loop = data["traced_mb"]
+    assert loop < short < full / 4
 
 
 def test_the_readme_states_the_committed_saving():
