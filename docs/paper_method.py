@@ -1,6 +1,7 @@
-"""The paper's method as printed, in float64, with NumPy and SciPy alone.
+"""The paper's method with NumPy and SciPy alone: first in a safe form, and then as printed.
 
-Numbers such as (12) are those of the equations in arXiv:1405.5011. The order is p = 1, so m = k.
+To use the method, copy `fractions` and `safe_form`. The rest shows how the printed form can fail.
+Numbers such as (12) are those of the equations in arXiv:1405.5011.
 """
 
 import numpy as np
@@ -14,6 +15,29 @@ def fractions(alpha, k, tau):
         t, w = special.roots_jacobi(k, alpha - 1, -alpha)
     gamma = 2 * np.sin(alpha * np.pi) * tau**alpha / np.pi * w / (1 + t)
     return gamma, tau * (1 - t) / (1 + t)
+
+
+def safe_form(alpha, y0, h, n_steps, implicit, order=1):
+    """Yield y_1 .. y_N for D^alpha y = g(t, y), at the order 1 or 2, with one state for each pole.
+
+    `implicit(t, weight, offset)` must return the y that solves weight * y - offset = g(t, y).
+    """
+    k = order * max(9, int(np.ceil(0.9 * n_steps ** (1 / 3))))
+    gamma, eta = fractions(alpha, k, (7 + order) * k / (2 * n_steps))  # at tau hat, (35)
+    a0, a1, a2 = {1: (1, -1, 0), 2: (1.5, -2, 0.5)}[order]  # the BDF's coefficients
+    shares = h**-alpha * gamma / (eta + a0)
+    y1 = y2 = np.array(y0)  # the last two values, and below them the last two states of each pole
+    u1 = u2 = np.zeros((*y1.shape, k))
+    for n in range(1, n_steps + 1):
+        known = np.expand_dims(a1 * y1 + a2 * y2, -1) - a1 * u1 - a2 * u2
+        y = np.array(implicit(n * h, a0 * shares.sum(), -known @ shares))
+        yield y.copy()
+        if order == 2 and n == 1:  # this starting term keeps the order 2 if y begins like t^alpha
+            y = y1 + 1.5 * (y - y1)
+        u1, u2, y1, y2 = (np.expand_dims(a0 * y, -1) + known) / (eta + a0), u1, y, y1
+
+
+# From here on is the recursion as printed, for the order 1.
 
 
 def rounding(alpha, k, tau, n_steps):
@@ -59,7 +83,11 @@ def errors(k, n_steps=250):
 
 
 if __name__ == "__main__":
-    print("The error at t = 1 on D^0.5 y = -y, with N = 250 and k = 6:")
+    print("All errors are those at t = 1 on D^0.5 y = -y.")
+    for p in 1, 2:
+        *_, y = safe_form(0.5, 1, 1e-4, 10_000, lambda t, weight, offset: offset / (weight + 1), p)
+        print(f"The safe form of order {p}, with N = 10,000: {abs(y - special.erfcx(1)):.0e}")
+    print("The printed form, with N = 250 and k = 6:")
     for name, error in errors(6).items():
         print(f"  {name}: {error:.3g}")
     for k, n in (6, 250), (12, 250), (6, 4000):

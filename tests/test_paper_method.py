@@ -15,7 +15,9 @@ from paper_repro import GaussJacobi, solve_fde, tau_hat
 from paper_repro.experiments.recursion import rounding_error, rounding_estimate
 from paper_repro.pipeline.jobs import ledger
 from paper_repro.pipeline.layout import BASELINE
+from paper_repro.problems.problem import Problem
 from paper_repro.reference import rational
+from tests.extensions.loops import by_fbdf
 from tests.project import ROOT
 
 PATH = ROOT / "docs" / "paper_method.py"
@@ -32,6 +34,15 @@ def by_poles(alpha, k, tau, n=250):
 def test_it_agrees_with_the_package(alpha, k, tau):
     printed = SCRIPT["solve"](*SCRIPT["coefficients"](alpha, k, tau), alpha, 250)
     assert printed == pytest.approx(by_poles(alpha, k, tau), abs=1e-6)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("alpha", "n"), [(0.1, 50), (0.9, 2000)])
+def test_its_safe_form_is_the_derivative_object(alpha, n, order):
+    rates, y0 = np.array([1, 1e4]), np.array([1.0, 2])
+    found = SCRIPT["safe_form"](alpha, y0, 3 / n, n, lambda t, w, b: (b + t) / (w + rates), order)
+    problem = Problem(lambda t, y: t - rates * y, -np.diag(rates), y0, alpha, 3)
+    assert np.array([y0, *found]) == pytest.approx(by_fbdf(problem, n, order), abs=1e-9)
 
 
 def test_rounding_parts_the_two_forms_at_twelve_poles():

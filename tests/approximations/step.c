@@ -1,4 +1,4 @@
-/* The step of docs/approximations.md, on D^0.5 y = -y with y(0) = 1 and 250 steps.
+/* The step of docs/own_code.md, on D^0.5 y = -y with y(0) = 1 and 250 steps.
    It reads p, then a_0 .. a_p, then the pairs gamma, eta, and prints y(1). */
 #include <math.h>
 #include <stdio.h>
@@ -24,6 +24,7 @@ int main(void) {
             known += gamma[j] * r[j] / (eta[j] + a[0]);
         }
         v[0] = (known - w * d - h_alpha) / (w * a[0] + h_alpha);
+        if (p == 2 && n == 1) v[0] *= 1.5; /* the starting term */
         for (int j = 0; j < k; j++) u[j][0] = (a[0] * v[0] + d - r[j]) / (eta[j] + a[0]);
     }
     printf("%.17g\n", 1 + v[0]);

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from paper_repro import GaussJacobi, Poles, approximation_error, solve_fde
+from paper_repro import GaussJacobi, Poles, approximation_error
 from paper_repro.approximations import rules, tables
 from paper_repro.experiments import componentwise, consistency, nigmatullin, pole_count
 from paper_repro.methods.bdf import bdf_coefficients
@@ -18,6 +18,8 @@ from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config.schema import resolve
 from paper_repro.pipeline.jobs import rank_rules
 from paper_repro.plots import approximations_error
+from paper_repro.problems.small import relaxation
+from tests.extensions.loops import by_fbdf
 from tests.project import ROOT, Project
 
 PAGE = (ROOT / "docs/approximations.md").read_text(encoding="utf-8")
@@ -222,11 +224,13 @@ def test_the_exported_poles_and_the_stated_step_work_in_c(rule, p, one_rule, tmp
     found = float(subprocess.check_output([tmp_path / "step"], input=numbers, text=True))
     finite = np.transpose([pair for pair in pairs if pair[1] < np.inf])
     history = Poles(*finite, sum(gamma for gamma, eta in pairs if eta == np.inf))
-    options = {"n_steps": 250, "order": p, "history": history, "starting_terms": 0}
-    assert found == pytest.approx(
-        solve_fde(lambda t, y: -y, (0, 1), 1, 0.5, **options).y[0, -1], 1e-11
-    )
-    assert bool(history.constant) if rule == "aaa" else f"{found:.10f}" in PAGE
+    if p == 2:
+        expected = by_fbdf(relaxation(0.5), 250, 2, history)[-1, 0]
+    else:
+        expected = relaxation(0.5).solve(250, order=p, history=history, starting_terms=0).y[0, -1]
+    assert found == pytest.approx(expected, 1e-11)
+    recipe = (ROOT / "docs/own_code.md").read_text(encoding="utf-8")
+    assert bool(history.constant) if rule == "aaa" else f"{found:.10f}" in recipe
 
 
 @pytest.mark.slow
