@@ -9,6 +9,8 @@ from collections.abc import Callable
 from itertools import product
 from typing import Any
 
+from snakemake.utils import available_cpu_count
+
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config import command_line
 from paper_repro.pipeline.config.reading import ConfigError
@@ -56,6 +58,9 @@ class Wiring:
         self.force_if_stale, self.located = freshness.inputs, freshness.located
         if is_command:
             atexit.register(freshness.check_at_exit)
+            # A default in the profile would override --jobs, and the cores of a cluster's profile.
+            if (given := workflow.resource_settings).cores is None and given.nodes is None:
+                given.cores = workflow.global_resources["_cores"] = available_cpu_count()
         if workflow.is_main_process:
             folders = map(freshness.located, ("results/", "figures/"))
             recovery.take_over(folders, unlock="--unlock" in sys.argv)

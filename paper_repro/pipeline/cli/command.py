@@ -77,10 +77,6 @@ def _prepare(options: Any, arguments: list[str]) -> str | None:
         if problem:
             return problem
     folders.move_caches_if_needed(workdir)
-    if options.cores is None and options.jobs is None:
-        from snakemake.utils import available_cpu_count
-
-        options.cores = available_cpu_count()
     try:
         files, entries = (list(chain(*uses)) for uses in command_line.every_use(arguments))
         options.config = [command_line.clean_entry(e) for e in entries or options.config or ()]

@@ -4,14 +4,17 @@ import json
 import os
 import shutil
 import socket
+import sys
 import time
 
 import numpy as np
 import pytest
 from PIL import Image
+from snakemake.utils import available_cpu_count
 
 from paper_repro.pipeline import npz
 from paper_repro.pipeline.cli import folders
+from tests import launcher
 from tests.project import Project, bare
 
 PNG, DATA = "figures/fig07_stability.png", "results/stability.npz"
@@ -41,6 +44,15 @@ def test_without_metadata_bare_snakemake_judges_by_the_files(project):
     assert f"output: {DATA}" in bare(
         project.path, "-n", "fig07", "--config", "stability={tau: 0.3}"
     )
+
+
+@pytest.mark.parametrize("given", [[], ["--jobs", "1"]])
+def test_bare_snakemake_takes_all_cores_unless_it_is_told(project, given):
+    (project.path / DATA).unlink()
+    code = "from snakemake.cli import main; main()"
+    status, output = launcher.run(sys.executable, code, [DATA, *given], project.path)
+    assert status == 0, output
+    assert f"Provided cores: {1 if given else available_cpu_count()}" in output
 
 
 def test_damaged_metadata(project):
