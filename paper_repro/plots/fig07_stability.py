@@ -1,6 +1,6 @@
 """Figure 7. Boundaries of the stability regions, which lie outside the curves. First: several k,
 with the box at the origin enlarged. Second: several orders. The thin black lines are the FBDFs'
-own. Each method is unstable in the shaded inside of its curve.
+own. Each method is unstable inside its own curve.
 """
 
 from typing import Any
@@ -17,11 +17,6 @@ def _fbdf(ax: Axes, boundary: Array, order: int) -> None:
     ax.plot(boundary.real, boundary.imag, color="black", lw=0.5, zorder=3, gid=f"FBDF{order}")
 
 
-def _shade_inside(ax: Axes, boundaries: Array) -> None:
-    for z in boundaries:
-        ax.fill(z.real, z.imag, color="0.92", lw=0, zorder=0)
-
-
 def draw(data: Data) -> Figure:
     figure, (left, right) = style.panels(2, height=3.9, least_height=3.7)
     # The curves differ only near the origin, on the scale of the smallest pole.
@@ -36,7 +31,6 @@ def draw(data: Data) -> Figure:
             colour = style.curve(i + 4)["color"]
             ax.plot(z.real, z.imag, ls=line, lw=width, label=name, gid=f"k={k}", color=colour)
         _fbdf(ax, fbdf, int(data["order_by_k"]))
-        _shade_inside(ax, by_k)
     reach = 0.03 * np.abs(data["fbdf_by_k"]).max()
     inset.set(xlim=(-0.4 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
     inset.tick_params(labelsize=7, pad=1.5, length=2)
@@ -47,8 +41,6 @@ def draw(data: Data) -> Figure:
         right.plot(z.real, z.imag, lw=1.8, label=f"$p={p}$", **style.curve(i, sparse=True))
         _fbdf(right, data["fbdf_by_order"][i], p)
 
-    _shade_inside(right, data["boundary_by_order"])
-
     tau = style.tau(data["tau"])
     left.set_title(rf"$p={data['order_by_k']}$, $\alpha={style.math(data['alpha_by_k'])}$, {tau}")
     right.set_title(
@@ -57,7 +49,8 @@ def draw(data: Data) -> Figure:
     tight: dict[str, Any] = {"handlelength": 2.2, "columnspacing": 1, "handletextpad": 0.5}
     for ax in (left, right):
         ax.set_aspect("equal", adjustable="datalim")
-        ax.text(0.97, 0.975, "stable outside", transform=ax.transAxes, ha="right", va="top")
+        note = "each method is stable outside its curve"
+        ax.text(0.97, 0.975, note, transform=ax.transAxes, ha="right", va="top")
         handles = [*ax.get_legend_handles_labels()[0], style.key("FBDF", lw=0.5)]
         ax.legend(
             handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, **tight

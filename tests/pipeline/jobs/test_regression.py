@@ -121,14 +121,9 @@ def test_the_pixels_agree_with_the_baseline(figure, datasets):
     assert pixel_differences(figure, datasets) == []
 
 
-def mirror_the_shading(figure):
-    for patch in figure.axes[1].patches:
-        patch.set_xy(patch.get_xy() * [-1, 1])
-
-
 MISTAKES = {
     "one word": ("fig07_stability", lambda f: f.axes[0].texts[0].set_text("stable inside")),
-    "shading": ("fig07_stability", mirror_the_shading),
+    "shading": ("fig07_stability", lambda f: f.axes[1].fill([0, 1, 1], [0, 0, 1], "0.92")),
     "invisible": ("fig08_nigmatullin", lambda f: f.axes[4].lines[-1].set_visible(False)),
     "width 0": ("fig01_tau_p1", lambda f: f.axes[0].lines[0].set_linewidth(0)),
     "limits": ("fig04_q", lambda f: f.axes[0].set_ylim(1.1, 4)),
