@@ -53,29 +53,6 @@ def _test_set():
     return table(["Problem", *head], *lines)
 
 
-def _last(**wanted):
-    return select(ROWS, **wanted)[-1]
-
-
-def _brusselator():
-    def line(text, ours, other):
-        ratio = other.seconds / ours.seconds
-        words = f"{short(max(ratio, 1 / ratio))} times {'faster' if ratio > 1 else 'slower'}"
-        return text, time(ours), time(other), words
-
-    peer = _last(series="sweep", problem="brusselator", solver="pycaputo Trapezoidal")
-    graded, ours = select(ROWS, series="graded")
-    own, radau, lsoda, _ = select(ROWS, series="paired")
-    steps = f"{peer.n_steps:,} steps, to its largest error of {peer.largest_error:.1e}"
-    return table(
-        ["On the Brusselator", "Ours", "The other", "Ours is"],
-        line(f"pycaputo's Trapezoidal, {steps}", _last(series="matched throughout"), peer),
-        line(f"The same on a graded mesh, to {graded.largest_error:.1e}", ours, graded),
-        line("SciPy's Radau on the equation of order 1, both at rtol 1e-8", own, radau),
-        line("SciPy's LSODA, likewise", own, lsoda),
-    )
-
-
 def _result(row):
     memory = f", {row.process_mb:.0f} MB" if row.process_mb > 0 else ""
     error = f", error {power(row.error)}" if row.error >= 0 else ""
@@ -103,13 +80,6 @@ def _elements():
         ratios = own.seconds / lumped.seconds, own.process_mb / lumped.process_mb
         lines.append([f"{own.size**2:,}", _result(own), _result(lumped), *map(short, ratios)])
     return table(["Nodes", "With `mass`", "Lumped", "Ratio of times", "Ratio of memory"], *lines)
-
-
-def _waves():
-    names = "With `mass`", "With M inverted by hand"
-    rows = zip(names, select(ROWS, series="wave"), strict=False)
-    lines = ([name, f"{row.size**2}", f"{row.nfev:,.0f}", time(row)] for name, row in rows)
-    return table(["The wave", "Nodes", "Calls of `fun`", "Time"], *lines)
 
 
 def _recordings():
@@ -143,7 +113,7 @@ def _uniform():
 
 
 def tables():
-    makers = _test_set, _brusselator, _large, _elements, _waves, _recordings, _uniform
+    makers = _test_set, _large, _elements, _recordings, _uniform
     return ["\n".join(make()) for make in makers]
 
 

@@ -39,8 +39,9 @@ def _noisy(grids: list[Data]) -> str:
     "and 2, less any cells at round-off.",
     limit="With a larger k, or a k that is a large part of N, the best tau can give a far smaller "
     "E. That is often not a better solution: where E at tau hat is 14 times the least, the "
-    "distance ratio, our measure of solutions, is far smaller at tau hat than at tau*. There tau "
-    "hat is nearer to FBDF1 on D^alpha y = -y, and tau* on D^alpha y = -1000 y.",
+    "distance ratio, our measure of solutions, is far smaller at tau hat than at tau*. In that "
+    "case tau hat is nearer to FBDF1 on D^alpha y = -y. On D^alpha y = -1000 y it is nearer at "
+    "t = 1, but tau* has the smaller largest distance over the run.",
 )
 def tau_hat_near_optimal(datasets: Datasets) -> Finding:
     grids, checked = _grids(datasets)

@@ -254,7 +254,9 @@ def stability_preserved(_: Datasets) -> Finding:
         f"{at('alpha', _ALPHAS)}": [_distance_on_oscillations(alpha) for alpha in _ALPHAS],
         f"|y(1)| for alpha = 0.5, lambda = 7.5 exp(46 degrees i) and N = 1000, at tau hat, "
         f"{at('k', (3, 9))}": [_last_size(GaussJacobi(k)) for k in (3, 9)],
-        "the same for FBDF1": _last_size(Compressed()),
+        "|y(1)| of FBDF1, for alpha = 0.5, lambda = 7.5 exp(46 degrees i) and N = 1000": _last_size(
+            Compressed()
+        ),
         "control: degrees for the FBDFs' own boundaries": round(control.max(initial=0), 3),
     }
     return Finding(

@@ -20,6 +20,8 @@ _AT_K = at("k", _POINTS)
 _CHECKED = f"alpha = 0.5; N = {_PROBLEM.n_steps}; tau hat unless stated; 150 digits"
 # alpha, k and N, each moved away from the main case
 _VARIED = ((0.5, 6, 25), (0.5, 6, 50), (0.5, 6, 2000), (0.5, 2, 250), (0.1, 6, 250), (0.9, 6, 250))
+# k and N for the solution t^3
+_CUBIC = ((6, 250), (12, 250), (9, 1000))
 _CRITERION = (
     "On D^alpha y = -y at tau hat, that start followed by (8) has an error at t = 1 of at most 10 "
     "times FBDF1's own. The factor is ours."
@@ -88,16 +90,13 @@ def _both_starts(alpha: float, k: int, n: int) -> list[Number]:
         return [abs(problem.continued(method, start, n)[-1] - exact) for start in starts]
 
 
-def _distances_on_a_cubic() -> list[Number]:
+def _distance_on_a_cubic(k: int, n: int) -> Number:
     """Return the distance from FBDF1 at t = 1 after the FBDF's start, where y = t^3."""
     with mp.workdps(80):
-        n, factor = _PROBLEM.n_steps, 6 * mp.rgamma(3.5)
+        factor, method = 6 * mp.rgamma(3.5), rational.coefficients(0.5, k, tau_hat(k, n))
         problem = Linear(0.5, n, y0=0, forcing=lambda t: factor * t**2.5 + t**3)
         fbdf = problem.started((weights.fbdf_weights(0.5, n, digits=80), [1]), n)
-        methods = {k: rational.coefficients(0.5, k, tau_hat(k, n)) for k in _POINTS}
-        return [
-            abs(problem.continued(methods[k], fbdf[: k + 1], n)[-1] - fbdf[-1]) for k in methods
-        ]
+        return abs(problem.continued(method, fbdf[: k + 1], n)[-1] - fbdf[-1])
 
 
 def _fbdf_error() -> Number:
@@ -113,9 +112,9 @@ def _fbdf_error() -> Number:
     "paper prints n >= m and m - 1 values, and the evidence has that reading too.",
     failure="At tau hat, with N well above 4k, the recursion has roots close to 1. It then "
     "magnifies a start that differs from its own, even the exact solution, and the more so the "
-    "larger N is. The harm depends on the solution: on t^3, whose first values are tiny, there is "
-    "little. At tau = 1, which tau hat reaches at N = 4k, the FBDF's values are its own and "
-    "do no harm. The paper's experiments start with (40) and are unaffected.",
+    "larger N is. On t^3, whose first values are tiny, the harm is small at k = 6 and N = 250, but "
+    "not at k = 9 and N = 1000. At tau = 1, which tau hat reaches at N = 4k, the FBDF's values are "
+    "its own and do no harm. The paper's experiments start with (40) and are unaffected.",
 )
 def fbdf_starting_values(_: Datasets) -> Finding:
     fewer, own_fewer = partial(_from_fbdf, short=1), partial(_own, short=1)
@@ -137,9 +136,8 @@ def fbdf_starting_values(_: Datasets) -> Finding:
         ),
         f"error after m values from the FBDF, {at('(alpha, k, N)', _VARIED)}": varied[0],
         f"error of (40) and (41), {at('(alpha, k, N)', _VARIED)}": varied[1],
-        f"distance from FBDF1 at t = 1 after its m values, if the solution is t^3, {_AT_K}": (
-            _distances_on_a_cubic()
-        ),
+        "distance from FBDF1 at t = 1 after its m values, if the solution is t^3, "
+        f"{at('(k, N)', _CUBIC)}": [_distance_on_a_cubic(*case) for case in _CUBIC],
         f"control: {_CONTROL}": control,
     }
     return Finding(_CHECKED, measured, max(errors) <= 10 * fbdf, control=control <= 10 * fbdf)

@@ -18,8 +18,9 @@ _STYLE = (
 
 # What a reader of the tally must also know.
 TALLY_NOTE = (
-    "Two of those that hold with limits, Theorem 2 and the inequality (22), are false as printed. "
-    "The criteria are ours, and we chose some of them after measuring."
+    "Theorem 2 and the inequality (22) are false as printed. We count both as holding with limits, "
+    "because the theorem holds at the paper's own parameters, and (22) has only a misprint. The "
+    "criteria are ours, and we chose some of them after measuring."
 )
 
 

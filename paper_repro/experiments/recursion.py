@@ -44,7 +44,7 @@ def printed_recursion(alpha: float, k: int, tau: float, n_steps: int) -> Array:
 def rounding_estimate(alpha: float, k: int, tau: float, n_steps: int, order: int = 1) -> float:
     """Return R, which bounds the printed recursion's relative rounding error in practice, if R < 1.
 
-    docs/method.md derives it.
+    docs/method.md derives it, and says why a stiff system can exceed it.
     """
     eta = GaussJacobi(k, tau).method(alpha).eta
     b = bdf_norm(order)

@@ -7,7 +7,8 @@ from math import gamma
 
 import numpy as np
 
-from paper_repro import BalancedTruncation, Compressed, GaussJacobi, poles_needed
+from paper_repro import Compressed, GaussJacobi, poles_needed
+from paper_repro.extensions.fbdf_derivative import rule_of_thumb
 from paper_repro.problems.diffusion import tridiagonal
 from paper_repro.problems.problem import Problem
 
@@ -56,30 +57,42 @@ def smooth(rng, alpha):
     return _scalar(lambda t, y: factor * t ** (q - alpha) + rate * (t**q - y), 0.0, alpha)
 
 
+def tracking(rng, alpha):
+    """A solution 1 - t^q that follows a stiff forcing. The FBDF can be unusually accurate on it."""
+    return tracking_problem(alpha, rng.uniform(alpha, 1), 10 ** rng.uniform(0, 3))
+
+
+def tracking_problem(alpha, q, rate):
+    factor = gamma(q + 1) / gamma(q + 1 - alpha)
+    return _scalar(lambda t, y: -factor * t ** (q - alpha) + rate * (1 - t**q - y), 1.0, alpha)
+
+
 KINDS = linear, stiff, nonlinear, forced, oscillating, smooth
 
 
-def shares(kind, seed, steps=(250, 1000, 4000)):
-    """Return the distance from FBDF1 over FBDF1's error, as [ratio 1 or 0.1, rule, part of run].
+def shares(problem, n, histories):
+    """Return the distance from FBDF1 over FBDF1's error, as [history, part of the run].
 
-    The parts are the whole run and its second half.
+    Each is the largest in its part: the whole run, its second half, or the last step.
     """
-    rng = np.random.default_rng(seed)
-    alpha, n = rng.uniform(0.1, 0.95), int(rng.choice(steps))
-    problem = kind(rng, alpha)
     fbdf = problem.solve(n, order=1, history=Compressed(1e-12))
     error = np.abs(fbdf.y - problem.solve(rtol=1e-9, t_eval=fbdf.t).y).max(axis=0)
+    distances = (np.abs(problem.solve(n, order=1, history=h).y - fbdf.y) for h in histories)
+    return np.array([[d[:, i:].max() / error[i:].max() for i in (0, n // 2, n)] for d in distances])
 
-    def share(ratio, rule):
-        history = rule(poles_needed(alpha, n, ratio, rule))
-        distance = np.abs(problem.solve(n, order=1, history=history).y - fbdf.y).max(axis=0)
-        return [distance[first:].max() / error[first:].max() for first in (0, n // 2)]
 
-    return np.array([[share(r, x) for x in (GaussJacobi, BalancedTruncation)] for r in (1, 0.1)])
+def trial(kind, seed, steps=(250, 1000, 4000, 10_000)):
+    """Return the shares at our formula's k, and at the k of `poles_needed` for 1 and for 0.1."""
+    rng = np.random.default_rng(seed)
+    alpha, n = rng.uniform(0.05, 0.99), int(rng.choice(steps))
+    counts = rule_of_thumb(n), poles_needed(alpha, n, 1), poles_needed(alpha, n, 0.1)
+    return shares(kind(rng, alpha), n, map(GaussJacobi, counts))
 
 
 if __name__ == "__main__":
-    for kind in KINDS:
-        found = np.array([shares(kind, seed) for seed in range(40)])
-        print(kind.__name__, "largest", found.max(axis=0).round(3).tolist())
-        print("  runs above their ratio", (found.max(axis=(2, 3)) > [1, 0.1]).sum(axis=0))
+    limits = np.array([[0.1], [1], [0.1]])
+    for kind in (*KINDS, tracking):
+        found = np.array([trial(kind, seed) for seed in range(40)])
+        print(kind.__name__, "runs above their limit", (found > limits).sum(axis=0).tolist())
+        print("  largest", found.max(axis=0).round(3).tolist())
+        print("  median", np.median(found, axis=0).round(4).tolist())

@@ -152,9 +152,31 @@ def test_the_coefficients_of_a_binomial_series(contour):
 
 @pytest.mark.parametrize("kind", predictions.KINDS)
 def test_the_ratio_foretells_other_equations(kind):
-    at_one, at_a_tenth = predictions.shares(kind, seed=0, steps=[250])
-    assert 1e-3 < at_one.max() < 1
-    assert at_a_tenth.max() < 0.1
+    alpha = (rng := np.random.default_rng(0)).uniform(0.1, 0.95)
+    problem, rules = kind(rng, alpha), (GaussJacobi, BalancedTruncation)
+
+    def share(ratio):
+        histories = [rule(poles_needed(alpha, 250, ratio, rule)) for rule in rules]
+        return predictions.shares(problem, 250, histories)[:, :2].max()
+
+    assert 1e-3 < share(1) < 1
+    assert share(0.1) < 0.1
+    assert predictions.trial(kind, seed=0, steps=[250])[0].max() < 0.1
+
+
+def test_the_exceptions_that_the_method_page_names():
+    def share(alpha, q, rate):
+        problem = predictions.tracking_problem(alpha, q, rate)
+        return predictions.shares(problem, 1000, [GaussJacobi(9)])[0]
+
+    assert share(0.5, 0.7, 1000)[0] == pytest.approx(0.38, abs=0.005)
+    assert share(0.9, 0.9, 100)[-1] == pytest.approx(5.9, abs=0.05)
+
+
+@pytest.mark.slow
+def test_another_tau_needs_fewer_poles():
+    counts = [poles_needed(0.5, n, rule=lambda k: GaussJacobi(k, 3 / k**2)) for n in (10**4, 10**6)]
+    assert counts == [18, 61]
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.3, 0.7, 0.99])
