@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 from mpmath import mp
@@ -32,6 +32,12 @@ def _excess(alpha: float, k: int, tau: float, n: int, *, shifted: bool = False) 
     return np.asarray(np.exp(np.log(np.abs(_errors(alpha, k, tau, n))) - bound))
 
 
+def _excess_near_one(alpha: float, k: int) -> Array:
+    """Return the same at tau hat for N = 4k + 1, or the next N that keeps tau below 1."""
+    n = next(n for n in count(4 * k + 1) if tau_hat(k, n) < 1)
+    return _excess(alpha, k, tau_hat(k, n), min(n, 180))  # the bound is tightest at j near 2k
+
+
 def _lemma_factor(alpha: float, k: int) -> float:
     """Return the constant (25) over its limit, which Theorem 2 uses in its place."""
     return math.exp(math.lgamma(k + alpha) + math.lgamma(k + 1 - alpha) - 2 * math.lgamma(k + 0.5))
@@ -57,10 +63,8 @@ def error_bound(_: Datasets) -> Finding:
     wide += [(a, k, 0.999999, 30) for a, k in product((0.01, 0.5, 0.99), _POINTS)]
     shifted = np.array([_excess(*c, shifted=True).max() for c in wide])
     repaired = (shifted / [_lemma_factor(*c[:2]) for c in wide]).max()
-    tight = [
-        max(_excess(a, k, tau_hat(k, 4 * k + 1), 4 * k + 1).max() for a in _ALPHAS) for k in _POINTS
-    ]
-    many = _excess(0.5, 86, tau_hat(86, 345), 180).max()
+    tight = [max(_excess_near_one(a, k).max() for a in _ALPHAS) for k in _POINTS]
+    many = _excess_near_one(0.5, 86).max()
     is_six = np.array(cases)[:, 1] == 6
     distances = np.abs(np.arange(101) - 2 * np.array(cases)[:, 1:]).astype(int)
     farthest = distances.max(where=(by_tau > 1).any(axis=0), initial=0)

@@ -63,11 +63,16 @@ def test_slurm_profile_is_accepted(project):
     assert planned == {"p1_n100_k4_alpha0.5", "atlas", "extra_atlas_tau", "extra_atlas_error"}
 
 
-def test_regression_target_fails_and_keeps_the_baseline(project):
+def test_a_failed_regression_fits_one_screen_and_keeps_the_baseline(project):
     stored = {p: p.read_bytes() for p in project.path.glob("tests/baseline/*")}
-    output = project.run("regression", "--config", "stability={tau: 0.101}", ok=False)
-    assert "stability.npz: boundary_by_k moved" in output
-    assert "nigmatullin.npz" not in output
+    with (project.path / "paper_repro/methods/gauss_jacobi.py").open("a") as file:
+        file.write("right = tau_hat\ndef tau_hat(*args): return 0.99 * right(*args)\n")
+    output = project.run("regression", ok=False)
+    assert len(output.splitlines()) <= 20
+    assert all(words in output for words in ("Figure 8", "No verdict changed", "refresh_baseline"))
+    assert "stability" not in output
+    full_list = (project.path / "results/logs/regression.log").read_text()
+    assert "nigmatullin.npz: error_tau_hat moved" in full_list
     assert {p: p.read_bytes() for p in stored} == stored
 
 

@@ -80,4 +80,5 @@ class LogHandler(LogHandlerBase):
             lines = log.read_text(errors="replace").splitlines() if log.exists() else []
             # The cause ends a traceback, below the indented frames.
             causes = [line for line in lines[-_LOG_LINES:] if line[:1].strip()]
-            self._say("".join(f"  {line}\n" for line in causes) + f"Its log is {log.resolve()}")
+            if lines:
+                self._say("".join(f"  {line}\n" for line in causes) + f"Its log is {log.resolve()}")

@@ -62,21 +62,36 @@ def loosest_tolerance(data: Data) -> tuple[float, float]:
     return max(rtols), max(atols)
 
 
+def _shares(old: Array, new: Array, tolerance: tuple[float, float]) -> Array:
+    """Return the relative change of each value, or -1 where it is within the tolerance."""
+    with np.errstate(all="ignore"):  # a value may be 0, or may have become infinite
+        shares = np.nan_to_num(np.abs(new - old) / np.abs(old), nan=np.inf, posinf=np.inf)
+    return np.where(np.isclose(new, old, *tolerance, equal_nan=True), -1, shares)
+
+
+def extent(stored: Data, fresh: Data) -> str:
+    """Return in a few words how far a data set has moved."""
+    alike = (name for name in fresh if name in stored and stored[name].shape == fresh[name].shape)
+    parts = [_shares(stored[n], fresh[n], _TOLERANCES.get(n, _DEFAULT_TOLERANCE)) for n in alike]
+    if not len(moved := np.concatenate([[], *(part[part >= 0] for part in parts)])):
+        return "the names or shapes of its arrays changed"
+    sizes = (float(f"{100 * x:.2g}") for x in (np.median(moved), moved.max()))
+    median, most = (f"{x:g}%" if x <= 1000 else "over 1000%" for x in sizes)
+    return f"{len(moved)} values moved, typically by {median} and at most by {most}"
+
+
 def movement(
     old: Array, new: Array, tolerance: tuple[float, float], place: Callable[[tuple[int, ...]], str]
 ) -> str:
     """Return how far two arrays differ, and where most, or "" if they agree."""
-    is_moved = ~np.isclose(new, old, *tolerance, equal_nan=True)
-    if not is_moved.any():
+    shares = _shares(old, new, tolerance)
+    if not (is_moved := shares >= 0).any():
         return ""
-    with np.errstate(all="ignore"):  # a value may be 0, or may have become infinite
-        change = np.abs(new - old)
-        share = change / np.abs(old)
-    worst = np.where(is_moved, np.nan_to_num(share, nan=np.inf), -1).argmax()
-    at = tuple(map(int, np.unravel_index(worst, old.shape)))
+    at = tuple(map(int, np.unravel_index(shares.argmax(), old.shape)))
+    change = abs(new[at].item() - old[at].item())
     return (
         f"moved at {is_moved.sum()} of {is_moved.size} points. The largest relative change is at "
-        f"{place(at)}: from {old[at]:.10g} to {new[at]:.10g}, by {change[at]:.2e}"
+        f"{place(at)}: from {old[at]:.10g} to {new[at]:.10g}, by {change:.2e}"
     )
 
 

@@ -42,8 +42,8 @@ def renderer_of(path: Path) -> str:
         return str(stored.info["renderer"])
 
 
-def difference(path: Path, new: Image.Image, folder: Path) -> str:
-    """Return how a picture differs from the stored one, or "". Write both and their difference."""
+def difference(path: Path, new: Image.Image, folder: Path) -> int:
+    """Count the pixels that have changed. If any have, write both pictures and the difference."""
     with Image.open(path) as stored:
         old = stored.convert("RGB")
     size = max(old.width, new.width), max(old.height, new.height)
@@ -52,10 +52,9 @@ def difference(path: Path, new: Image.Image, folder: Path) -> str:
         canvas.paste(picture)
     differs = np.asarray(ImageChops.difference(*both)).max(axis=2) > _TOLERANCE
     if not differs.any():
-        return ""
+        return 0
     marked = np.array(both[1].convert("L").point(lambda level: 192 + level // 4).convert("RGB"))
     marked[differs] = 255, 0, 0
     for kind, picture in {"old": old, "new": new, "difference": Image.fromarray(marked)}.items():
         _write(picture, folder / f"{path.stem}.{kind}.png")
-    files = f"{folder / path.stem}.difference.png, .old.png and .new.png"
-    return f"{differs.sum()} pixels have changed. See {files}"
+    return int(differs.sum())

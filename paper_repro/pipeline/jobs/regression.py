@@ -4,10 +4,13 @@ import json
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+import textwrap
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -24,29 +27,38 @@ from paper_repro.pipeline.jobs import (
     ledger,
     pixel_baseline,
 )
-from paper_repro.pipeline.layout import BASELINE, INSTALLED, PROJECT
+from paper_repro.pipeline.jobs.regression_summary import Comparison, Outcome
+from paper_repro.pipeline.layout import BASELINE, INSTALLED, PACKAGE, PROJECT
 from paper_repro.plots import style
 
 # A figure whose pixels differ leaves its pictures here.
 _PICTURES = Path("results/regression")
+_LOGS = {"compare": "results/logs/regression.log", "refresh": "results/logs/refresh_baseline.log"}
 _TALLY = re.compile(r"Of \d+ claims, [^.]*\.")
 
 
-class Comparison(NamedTuple):
-    """A file of the baseline, how the fresh results differ from it, and how to accept them."""
+class _Datasets(dict[str, Data]):
+    """The data sets. Asking for one that could not be computed raises the error that was met."""
 
-    path: Path
-    lines: list[str]
-    accept: Callable[[], None]
+    def __init__(self, config: dict[str, Any]) -> None:
+        self._errors: dict[str, Exception] = {}
+        for name, module in catalogue.DATASETS.items():
+            try:
+                self[name] = compute.run(module, catalogue.parameters(name, config))
+            except Exception as error:
+                self._errors[name] = error
+
+    def __missing__(self, name: str) -> Data:
+        raise self._errors[name]
 
 
 def compare_data(name: str, data: Data, config: dict[str, Any]) -> Comparison:
     """Compare a data set."""
-    path, lines = BASELINE / f"{name}.npz", [f"{name}.npz is missing from the baseline"]
-    if path.exists():
-        lines = list(baseline.array_differences(name, npz.load(path), data))
-    parameters = catalogue.parameters(name, config)
-    return Comparison(path, lines, partial(npz.save, path, data, parameters))
+    path = BASELINE / f"{name}.npz"
+    stored = npz.load(path) if path.exists() else {}
+    accept = partial(npz.save, path, data, catalogue.parameters(name, config))
+    lines = list(baseline.array_differences(name, stored, data))
+    return Comparison(path, lines, accept, baseline.extent(stored, data) if lines else "")
 
 
 def compare_figure(name: str, data: Data, config: dict[str, Any]) -> tuple[Comparison, bytes]:
@@ -56,51 +68,83 @@ def compare_figure(name: str, data: Data, config: dict[str, Any]) -> tuple[Compa
     if path.exists():
         stored, settings = json.loads(path.read_bytes()), catalogue.settings(name, config)
         lines = list(drawn_baseline.differences(name, settings, stored, fresh, data))
-    return Comparison(path, lines, partial(write_text, path, drawn_baseline.as_json(fresh))), png
+    accept = partial(write_text, path, drawn_baseline.as_json(fresh))
+    brief = f"Figure {int(name[3:5])}, {len(lines)} of its curves or labels"
+    return Comparison(path, lines, accept, brief if lines else ""), png
 
 
 def compare_pixels(name: str, png: bytes, is_refresh: bool = False) -> Comparison:
     """Compare a saved figure. Other versions may move its text, so with those it is skipped."""
     path, picture = BASELINE / f"{name}.png", pixel_baseline.reduced(png)
-    label, renderer = f"Figure {int(name[3:5])} ({name})", style.renderer()
+    label, renderer = f"Figure {int(name[3:5])}", style.renderer()
+    accept = partial(pixel_baseline.store, path, picture, renderer)
     if not path.exists():
-        change = "its picture is missing from the baseline"
+        change = "no picture in the baseline"
     elif (stored := pixel_baseline.renderer_of(path)) == renderer:
-        change = pixel_baseline.difference(path, picture, _PICTURES)
+        if not (count := pixel_baseline.difference(path, picture, _PICTURES)):
+            return Comparison(path, [], accept)
+        change = f"{count} pixels"
+    elif is_refresh:
+        change = "drawn by other versions"
     else:
-        change = f"its picture was stored by {stored}, and this is {renderer}"
-        if not is_refresh:
-            print(f"Pixels skipped for {label}: {change}.")
-            change = ""
-    lines = [f"{label}: {change}"] if change else []
-    return Comparison(path, lines, partial(pixel_baseline.store, path, picture, renderer))
+        return Comparison(path, [], accept, f"Pixels skipped: the baseline needs {stored}.")
+    return Comparison(path, [f"{label} ({name}) changed: {change}"], accept, f"{label}, {change}")
 
 
-def compare_ledger(entries: list[Entry]) -> Comparison:
+def compare_ledger(entries: list[Entry], stored: list[Entry]) -> Comparison:
     """Compare the ledger. A claim that has not moved keeps its stored digits."""
-    path = BASELINE / "claims.json"
-    stored = ledger.read(path)
     published = {entry["id"]: entry for entry in stored}
     olds = [published.get(new["id"], new) for new in entries]
-    kept = [
-        new if any(baseline.ledger_differences([old], [new])) else old
-        for old, new in zip(olds, entries, strict=True)
+    is_moved = [
+        any(baseline.ledger_differences([a], [b])) for a, b in zip(olds, entries, strict=True)
     ]
-    lines = list(baseline.ledger_differences(stored, entries))
-    return Comparison(path, lines, partial(ledger.write, path, kept))
+    kept = [new if moved else old for old, new, moved in zip(olds, entries, is_moved, strict=True)]
+    path, lines = BASELINE / "claims.json", list(baseline.ledger_differences(stored, entries))
+    brief = f"The evidence or wording moved in {sum(is_moved)} of {len(entries)} claims."
+    return Comparison(path, lines, partial(ledger.write, path, kept), brief)
 
 
-def _comparisons(config: dict[str, Any], is_refresh: bool) -> Iterator[Comparison]:
-    datasets = {
-        name: compute.run(module, catalogue.parameters(name, config))
-        for name, module in catalogue.DATASETS.items()
-    }
-    for figure, name in catalogue.PAPER_FIGURES.items():
-        shown, png = compare_figure(figure, datasets[name], config)
-        yield from (shown, compare_pixels(figure, png, is_refresh))
-    for name, data in datasets.items():
-        yield compare_data(name, data, config)
-    yield compare_ledger([e for t in catalogue.TOPICS for e in check_claims.run(t, datasets)])
+@contextmanager
+def _checking(name: str, outcome: Outcome) -> Iterator[None]:
+    """Let an error end only this check. Keep its cause, with the line of ours that it came from."""
+    try:
+        yield
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        frame = [frame for frame in frames if Path(frame.filename).is_relative_to(PACKAGE)][-1]
+        where = f"{Path(frame.filename).relative_to(PACKAGE.parent)}, line {frame.lineno}"
+        cause = f"{type(error).__name__}: {textwrap.shorten(str(error), 200)} ({where})"
+        print(f"Could not check {name}: {cause}")
+        if cause not in outcome.errors:
+            traceback.print_exc(file=sys.stdout)
+        outcome.errors.setdefault(cause, []).append(name)
+
+
+def _outcome(config: dict[str, Any], is_refresh: bool) -> Outcome:
+    datasets, outcome, entries = _Datasets(config), Outcome(), []
+    for name in catalogue.DATASETS:
+        group = outcome.by_dataset[name] = []
+        with _checking(f"{name}.npz", outcome):
+            group.append(compare_data(name, datasets[name], config))
+        for figure in (f for f, source in catalogue.PAPER_FIGURES.items() if source == name):
+            with _checking(figure, outcome):
+                shown, png = compare_figure(figure, datasets[name], config)
+                pixels = compare_pixels(figure, png, is_refresh)
+                # The summary names a figure once.
+                group += [shown._replace(brief="") if pixels.lines else shown, pixels]
+    for topic in catalogue.TOPICS:
+        with _checking(f"the claims in {topic}.py", outcome):
+            for claim in check_claims.claims_of(topic):
+                with _checking(f"the claim {claim.id}", outcome):
+                    entries.append(claim.judge(datasets))
+    stored, judged = ledger.read(BASELINE / "claims.json"), {e["id"]: e["verdict"] for e in entries}
+    if outcome.errors:  # a claim that could not be judged has not lost its verdict
+        stored = [entry for entry in stored if entry["id"] in judged]
+    old = {entry["id"]: entry["verdict"] for entry in stored}
+    changed = (name for name in old | judged if old.get(name) != judged.get(name))
+    outcome.verdicts = [f"{name} (now {judged.get(name, 'absent')})" for name in changed]
+    outcome.ledger = [compare_ledger(entries, stored)]
+    return outcome
 
 
 def _refresh_pages() -> Iterator[Path]:
@@ -131,8 +175,8 @@ def _refresh(moved: list[Comparison]) -> Iterator[str]:
     """Accept the changes, and yield what was done and what is left to do."""
     for comparison in moved:
         comparison.accept()
-    written = [str(p.relative_to(PROJECT)) for p in (*(c.path for c in moved), *_refresh_pages())]
-    yield f"Rewrote {', '.join(written)}." if written else "Nothing has moved."
+    pages = [str(path.relative_to(PROJECT)) for path in _refresh_pages()]
+    yield ", ".join([f"Rewrote {len(moved)} of the baseline's files", *pages]) + "."
     if moved:
         yield "Next: ./run snakemake, to redraw the committed figures."
     if _has_stale_atlas():
@@ -149,16 +193,23 @@ def main(action: str, config: str) -> None:
     if action == "refresh" and INSTALLED:
         sys.exit("The baseline can be refreshed only in a clone of the repository.")
     shutil.rmtree(_PICTURES, ignore_errors=True)
-    moved = [each for each in _comparisons(json.loads(config), action == "refresh") if each.lines]
-    for comparison in moved:
-        print(*comparison.lines, sep="\n", flush=True)
-    if action == "refresh":
-        print(*_refresh(moved), sep="\n")
-    elif moved:
-        names = ", ".join(dict.fromkeys(comparison.path.stem for comparison in moved))
-        sys.exit(
-            f"Regression failed in {names}. If you meant this change, accept it with "
-            "./run snakemake refresh_baseline"
-        )
+    (log := Path(_LOGS[action])).parent.mkdir(parents=True, exist_ok=True)
+    with log.open("w", encoding="utf-8") as file, redirect_stdout(file):
+        outcome = _outcome(json.loads(config), action == "refresh")
+        print(*(line for each in outcome.moved for line in each.lines), sep="\n")
+    lines, has_failed = list(outcome.summary()), bool(outcome.errors)
+    if _PICTURES.exists():
+        lines.append(f"Old and new pictures, and their differences, are in {_PICTURES.resolve()}")
+    if outcome.moved or outcome.errors:
+        lines.append(f"The full list is in {log.resolve()}")
+    if outcome.errors:
+        lines.append("Mend those errors first. Until then, refresh_baseline stores nothing.")
+    elif action == "refresh":
+        lines += _refresh(outcome.moved)
+    elif has_failed := bool(outcome.moved):
+        lines.append("If you meant this change, accept it with ./run snakemake refresh_baseline")
     else:
-        print("The paper's figures, the data sets and the verdicts agree with the baseline.")
+        lines.append("The paper's figures, the data sets and the verdicts agree with the baseline.")
+    print(*lines, sep="\n")
+    if has_failed:
+        sys.exit(1)

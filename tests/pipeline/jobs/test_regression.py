@@ -1,4 +1,5 @@
 import copy
+import json
 import re
 import shutil
 
@@ -6,9 +7,12 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from paper_repro.claims import examples
+from paper_repro.experiments import nigmatullin
 from paper_repro.methods import gauss_jacobi
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.jobs import baseline, ledger, pixel_baseline, regression
+from paper_repro.pipeline.jobs.regression_summary import Outcome
 from paper_repro.pipeline.layout import BASELINE
 from paper_repro.plots import fig08_nigmatullin, style
 from tests.project import ROOT
@@ -142,17 +146,19 @@ def test_a_mistake_in_a_picture_fails(figure, spoil, datasets, monkeypatch, tmp_
     monkeypatch.setattr(Figure, "savefig", lambda f, *a, **k: (spoil(f), save(f, *a, **k)))
     monkeypatch.chdir(tmp_path)
     (line,) = pixel_differences(figure, datasets)
-    assert re.match(rf"Figure \d+ \({figure}\): \d+ pixels have changed", line)
+    assert re.match(rf"Figure \d+ \({figure}\) changed: \d+ pixels", line)
     for kind in ("old", "new", "difference"):
         with Image.open(f"results/regression/{figure}.{kind}.png") as picture:
             assert picture.width > 400
 
 
-def test_another_matplotlib_skips_the_pixels_and_a_refresh_takes_it_up(monkeypatch, capsys):
+def test_another_matplotlib_skips_the_pixels_and_a_refresh_takes_it_up(monkeypatch):
     monkeypatch.setattr(style, "renderer", lambda: "Matplotlib 9")
     png = (ROOT / "figures/fig05_q_tilde.png").read_bytes()
-    assert not regression.compare_pixels("fig04_q", png).lines
-    assert "Pixels skipped for Figure 4" in capsys.readouterr().out
+    outcome = Outcome({"consistency": [regression.compare_pixels("fig04_q", png)] * 3})
+    (line,) = outcome.summary()
+    assert line.startswith("Pixels skipped")
+    assert not outcome.moved
     assert regression.compare_pixels("fig04_q", png, is_refresh=True).lines
 
 
@@ -184,30 +190,58 @@ def test_swapped_legend_entries_fail(datasets, monkeypatch):
     ]
 
 
-@pytest.mark.slow
-def test_a_refresh_rewrites_only_what_moved(datasets, datasets_with, tmp_path, monkeypatch):
+@pytest.fixture
+def small_baseline(tmp_path, monkeypatch):
+    """Make the regression check only the paper's two examples, against a copy of the baseline."""
     folder = shutil.copytree(BASELINE, tmp_path / "tests" / "baseline")
-    before = {path: path.read_bytes() for path in folder.iterdir()}
+    own = {claim.id for claim in regression.check_claims.claims_of("examples")}
     entries = ledger.read(folder / "claims.json")
-    entries[0]["verdict"] = "fails"
-    moved = datasets_with({"fokker_planck": {"tau": 0.1}})
-
-    def comparisons(*_):
-        yield regression.compare_data("stability", datasets["stability"], datasets.config)
-        yield regression.compare_data("fokker_planck", moved["fokker_planck"], moved.config)
-        yield regression.compare_ledger(entries)
-
-    for name, value in {
-        "BASELINE": folder,
-        "PROJECT": tmp_path,
-        "_comparisons": comparisons,
-    }.items():
-        monkeypatch.setattr(regression, name, value)
+    ledger.write(folder / "claims.json", [entry for entry in entries if entry["id"] in own])
+    monkeypatch.setattr(catalogue, "DATASETS", {n: n for n in catalogue.TOPICS["examples"]})
+    monkeypatch.setattr(catalogue, "TOPICS", ["examples"])
+    monkeypatch.setattr(regression, "BASELINE", folder)
+    monkeypatch.setattr(regression, "PROJECT", tmp_path)
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "README.md").write_text("Yes. Of 2 claims, 2 hold. More.")
-    with pytest.raises(SystemExit, match="failed in fokker_planck, claims"):
-        regression.main("compare", "{}")
-    regression.main("refresh", "{}")
-    regression.main("compare", "{}")
-    changed = {path.name for path, old in before.items() if path.read_bytes() != old}
-    assert changed == {"fokker_planck.npz", "claims.json"}
-    assert (tmp_path / "README.md").read_text().endswith("and 2 fail. More.")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    return lambda: {path.stem for path, old in before.items() if path.read_bytes() != old}
+
+
+@pytest.mark.slow
+def test_a_refresh_rewrites_only_what_moved(small_baseline, datasets, tmp_path, capsys):
+    config = copy.deepcopy(datasets.config)
+    config["nigmatullin"]["n_poles"] = [2, 12]
+    with pytest.raises(SystemExit):
+        regression.main("compare", json.dumps(config))
+    assert "six-steps-suffice (now fails)" in capsys.readouterr().out
+    assert not small_baseline()
+    regression.main("refresh", json.dumps(config))
+    regression.main("compare", json.dumps(config))
+    assert {"nigmatullin", "fig08_nigmatullin", "claims"} <= small_baseline()
+    assert "fokker_planck" not in small_baseline()
+    assert "Of 7 claims" in (tmp_path / "README.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "lost"),
+    [
+        (examples, "nigmatullin_eigenvalue", "the claim sine-is-eigenvector"),
+        (nigmatullin, "compute", "nigmatullin.npz, fig08_nigmatullin, the claim"),
+        (fig08_nigmatullin, "draw", "fig08_nigmatullin"),
+    ],
+)
+@pytest.mark.parametrize("action", ["compare", "refresh"])
+@pytest.mark.slow
+def test_an_error_is_named_beside_all_that_moved_and_is_never_stored(
+    action, owner, name, lost, small_baseline, datasets, monkeypatch, capsys
+):
+    config = copy.deepcopy(datasets.config)
+    config["fokker_planck"]["tau"] = 0.1
+    monkeypatch.setattr(owner, name, lambda *_, **__: 1 / 0)
+    with pytest.raises(SystemExit):
+        regression.main(action, json.dumps(config))
+    output = capsys.readouterr().out
+    assert re.search(f"Could not check {lost}.*ZeroDivisionError.*paper_repro/", output)
+    assert re.search("fokker_planck: .* moved, typically by .*Figure 10", output)
+    assert "No verdict changed" in output
+    assert not small_baseline()
