@@ -1,4 +1,4 @@
-"""Each check, given a wrong method, bound or result, must change its verdict."""
+"""Each check gives its published verdict, and another one if a single case is spoiled."""
 
 import dataclasses
 from importlib import import_module
@@ -9,10 +9,11 @@ from unittest.mock import ANY
 import numpy as np
 import pytest
 
+from paper_repro import GaussJacobi
 from paper_repro.claims import starting_term, starting_values, tables
 from paper_repro.claims.claim import Claim, Finding
 from paper_repro.pipeline import catalogue
-from paper_repro.pipeline.jobs import ledger
+from paper_repro.pipeline.jobs import baseline, ledger
 from paper_repro.pipeline.layout import BASELINE
 
 CLAIMS = {
@@ -37,6 +38,31 @@ def method(**changes):
     )
 
 
+def only(fault, *wanted):
+    """Return a fault that strikes only the calls whose arguments begin like these."""
+
+    def spoiled(function):
+        def call(*args, **kwargs):
+            is_hit = all(w is ANY or w == arg for w, arg in zip(wanted, args, strict=False))
+            return (fault(function) if is_hit else function)(*args, **kwargs)
+
+        return call
+
+    return spoiled
+
+
+def cell(index, change):
+    """Return a fault that changes one entry of an array."""
+
+    def spoil(array):
+        array = array.copy()
+        array[index] = change(array[index])
+        return array
+
+    return spoil
+
+
+FRACTIONS = "reference.rational.partial_fractions"
 RULE = "methods.gauss_jacobi.GaussJacobi.method"
 HEAVIER = method(gamma=lambda gamma: 1.001 * gamma)
 MOVED_POLES = result(lambda rule: (rule[0], [1.0001 * eta for eta in rule[1]]))
@@ -52,73 +78,124 @@ def proper_start(from_fbdf):
 
 
 WRONG_CODE = {
-    "first-column": ("claims.approximation.fbdf_weights", result(lambda w: w + 1e-8)),
-    "integral-representation": ("claims.approximation._real_integral", result(np.transpose)),
-    "gauss-jacobi-converges": (RULE, HEAVIER),
-    "resolvent-components": ("claims.approximation._resolvent_powers", result(lambda r: r[-1:])),
-    "pade-at-one": ("reference.rational.partial_fractions", MOVED_POLES),
-    "pade-elsewhere": ("reference.rational.partial_fractions", MOVED_POLES),
-    "quadrature-constant": ("methods.bounds.log_error_constant", result(lambda c: c + 1e-6)),
-    "constant-asymptotics": ("methods.bounds.log_error_constant", result(lambda c: c + 0.01)),
-    "derivative-bound": ("methods.bounds.log_circle_bound", result(lambda b: b - 10)),
-    "derivative-bound-large-j": ("methods.bounds.log_pointwise_bound", result(lambda b: b - 10)),
-    "tau-one-optimal": ("methods.bounds.tau_one", result(lambda tau: tau / 2)),
-    "error-bound": ("methods.bounds.log_psi", result(lambda b: b - 20)),
-    "error-indices": ("claims.weight_errors._quadrature_errors", result(lambda r: 0.9 * r)),
+    "first-column": (
+        "claims.approximation.fbdf_weights",
+        only(result(cell(7, lambda w: w + 1e-8)), 0.5, 29, 3),
+    ),
+    "integral-representation": (
+        "claims.approximation._real_integral",
+        only(result(np.transpose), ANY, 0.5),
+    ),
+    "gauss-jacobi-converges": (RULE, only(HEAVIER, GaussJacobi(80, 0.5), 0.5, 3)),
+    "resolvent-components": (
+        "claims.approximation._resolvent_powers",
+        only(result(lambda r: r[-1:]), 5),
+    ),
+    "pade-at-one": (FRACTIONS, only(MOVED_POLES, 0.5, 6)),
+    "pade-elsewhere": (FRACTIONS, only(MOVED_POLES, 0.5, 6, 0.1)),
+    "quadrature-constant": (
+        "methods.bounds.log_error_constant",
+        only(result(lambda c: c + 1e-6), 6, -0.5),
+    ),
+    "constant-asymptotics": (
+        "methods.bounds.log_error_constant",
+        only(result(lambda c: c + 0.02), 100, -0.5),
+    ),
+    "derivative-bound": (
+        "methods.bounds.log_circle_bound",
+        only(result(lambda b: b - 20), 3, 10, 3),
+    ),
+    "derivative-bound-large-j": (
+        "methods.bounds.log_pointwise_bound",
+        only(result(lambda b: b - 20), 3, 30, 3, 0),
+    ),
+    "tau-one-optimal": ("methods.bounds.tau_one", only(result(lambda tau: tau / 2), 125, 6)),
+    "error-bound": ("methods.bounds.log_psi", only(result(lambda b: b - 50), ANY, 200, 9)),
+    "error-indices": (
+        "claims.weight_errors._quadrature_errors",
+        only(result(lambda r: 0.9 * r), 0.5, 9),
+    ),
     "small-tau-spreads-error": (
         "claims.weight_errors._errors",
-        lambda errors: lambda alpha, k, tau, n: errors(alpha, k, 1.0, n),
+        only(lambda errors: lambda alpha, k, tau, n: errors(alpha, k, 1.0, n), 0.5, 6),
     ),
-    "few-poles-suffice": (RULE, HEAVIER),
-    "exact-for-constants": ("reference.rational.coefficients", LEAKY),
-    "recursion-equals-matrix-form": ("reference.rational.coefficients", LEAKY),
+    "few-poles-suffice": (RULE, only(HEAVIER, ANY, 0.5, 3, 1000)),
+    "exact-for-constants": ("reference.rational.coefficients", only(LEAKY, 0.5, 6, 0.1)),
+    "recursion-equals-matrix-form": ("reference.rational.coefficients", only(LEAKY, 0.5, 6, 0.1)),
+    # This one fails as published, so every case must be mended.
     "fbdf-starting-values": ("claims.starting_values._from_fbdf", proper_start),
     "lower-degree-starting-values": (
-        "reference.recursion.Linear.continued",
-        lambda continued: lambda *args, with_g0=True: continued(*args, with_g0=True),
+        "claims.starting_values._from_truncations",
+        only(result(lambda y: [*y[:-1], y[-1] + 1e-3]), 6),
     ),
-    "jacobi-form": (RULE, HEAVIER),
-    "root-formulas": ("reference.rational.partial_fractions", MOVED_POLES),
-    "zero-stable": ("reference.rational.partial_fractions", NEGATIVE_POLES),
-    "zero-stable-higher-orders": ("reference.rational.partial_fractions", NEGATIVE_POLES),
+    "jacobi-form": (RULE, only(HEAVIER, GaussJacobi(6, 0.1), 0.5)),
+    "root-formulas": (FRACTIONS, only(MOVED_POLES, 0.5, 6, 0.1)),
+    "zero-stable": (FRACTIONS, only(NEGATIVE_POLES, 0.5, 6, 0.1)),
+    "zero-stable-higher-orders": (FRACTIONS, only(NEGATIVE_POLES, 0.5, 6, 0.1)),
     "fixed-k-inconsistent": (
         "claims.consistency_and_stability.GaussJacobi",
         result(lambda rule: dataclasses.replace(rule, k=60, tau=None)),
     ),
-    "stability-unbounded": (RULE, method(eta=np.negative)),
-    "stability-preserved": (RULE, method(gamma=np.negative)),
+    "stability-unbounded": (RULE, only(method(eta=np.negative), GaussJacobi(6, 0.1), 0.5)),
+    "stability-preserved": (RULE, only(method(gamma=np.negative), GaussJacobi(8, 0.1), 0.75, 2)),
     "sine-is-eigenvector": ("claims.examples.nigmatullin_eigenvalue", result(round)),
-    "memory-saving": (RULE, HEAVIER),
-    "time-saving": (RULE, method(gamma=lambda gamma: 1.01 * gamma)),
-    "consistency-higher-orders": ("reference.rational.partial_fractions", MOVED_POLES),
-    "starting-term-can-do-harm": ("claims.starting_term._exponents", result(lambda s: s[:3])),
-    "fbdf-order": ("solver.uniform.older_steps.bdf_power", result(lambda kappa: 1.001 * kappa)),
+    "memory-saving": (RULE, only(method(gamma=lambda gamma: 1.01 * gamma), ANY, 0.8, 1, 1024)),
+    "time-saving": (RULE, only(method(gamma=lambda gamma: 1.01 * gamma), ANY, 0.5, 1, 1000)),
+    "consistency-higher-orders": (
+        "claims.consistency_and_stability.q",
+        only(result(lambda q: np.multiply(q, 0)), 0.5, 12, 0.1, ANY, 3),
+    ),
+    "starting-term-can-do-harm": (
+        "claims.starting_term._textbook_error",
+        only(result(lambda error: 1.0), 0.5, 4, 1000, starting_term._exponents(0.5, 4)),
+    ),
+    "fbdf-order": (
+        "solver.uniform.older_steps.bdf_power",
+        only(result(lambda kappa: 1.001 * kappa), 0.5, ANY, 3),
+    ),
     "no-starting-term": (
-        "reference.rational.partial_fractions",
-        result(lambda rule: (rule[0], [1.1 * eta for eta in rule[1]])),
+        FRACTIONS,
+        only(result(lambda rule: (rule[0], [1.1 * eta for eta in rule[1]])), 0.5, 46),
     ),
     "starting-weights-ill-conditioned": (
         "claims.starting_term._condition",
-        result(lambda x: x**0.25),
+        only(result(lambda x: x**0.25), 0.7),
     ),
-    "adams-extension": ("reference.rational.partial_fractions", MOVED_POLES),
+    "adams-extension": (FRACTIONS, only(MOVED_POLES, 0.8, 20, 80 / 128)),
 }
 
 WRONG_DATA = {
-    "tau-hat-near-optimal": ("tau_p3", "error_hat", lambda e: 10 * e),
-    "tau-star-ignores-alpha": ("tau_p1", "tau_star", lambda tau: tau * [[[1]], [[3]], [[9]]]),
-    "error-grows-with-n": ("tau_p1", "error_star", lambda e: e[:, ::-1]),
-    "rational-beats-truncation": ("componentwise", "error", lambda e: 1e3 * e),
-    "consistency-q": ("consistency", "q", np.flipud),
-    "consistency-q-tilde": ("consistency", "q_tilde", np.flipud),
-    "consistency-q-bar": ("consistency", "q_bar", np.flipud),
-    "figures-choose-k": ("consistency", "q", lambda q: q + 0.5),
-    "stability-close-to-fbdf": ("stability", "boundary_by_k", lambda z: 1.05 * z),
-    "pade-good-at-first": ("nigmatullin", "error_pade", lambda e: 1.2 * e),
-    "tau-hat-beats-pade": ("nigmatullin", "error_tau_hat", lambda e: 1e3 * e),
-    "six-steps-suffice": ("nigmatullin", "error_tau_hat", lambda e: 1.05 * e),
-    "fokker-planck-agreement": ("fokker_planck", "difference", lambda d: 100 * d),
+    "tau-hat-near-optimal": ("tau_p3", "error_hat", cell((1, 1, 3), lambda e: 10 * e)),
+    "tau-star-ignores-alpha": ("tau_p1", "tau_star", cell((1, 1, 3), lambda tau: 3 * tau)),
+    "error-grows-with-n": ("tau_p1", "error_star", cell((1, 1, 3), lambda e: e / 100)),
+    "rational-beats-truncation": ("componentwise", "error", cell((1, 1, 200), lambda e: 1e-3)),
+    "consistency-q": ("consistency", "q", cell((2, 0), lambda q: 0.9)),
+    "consistency-q-tilde": ("consistency", "q_tilde", cell((2, 0), lambda q: 0.9)),
+    "consistency-q-bar": ("consistency", "q_bar", cell((2, 0), lambda q: 0.9)),
+    # One point cannot extend the range of h that a curve allows, so this spoils one curve.
+    "figures-choose-k": ("consistency", "q", cell(0, lambda q: q + 0.5)),
+    "stability-close-to-fbdf": ("stability", "boundary_by_k", cell((1, 400), lambda z: 1.02 * z)),
+    "pade-good-at-first": ("nigmatullin", "error_pade", cell((1, 0, 15), lambda e: 1.2 * e)),
+    "tau-hat-beats-pade": ("nigmatullin", "error_tau_hat", cell((1, 1, -1), lambda e: 1e3 * e)),
+    "six-steps-suffice": ("nigmatullin", "error_tau_hat", cell((1, 0, 99), lambda e: 1.2 * e)),
+    "fokker-planck-agreement": ("fokker_planck", "difference", cell(99, lambda d: 0.5)),
 }
+
+# Where a criterion has two parts, these spoil only the part that the faults above do not isolate.
+OTHER_HALVES_IN_CODE = [
+    ("jacobi-form", ("claims.recursion.mp.jacobi", only(result(lambda x: 1.001 * x), 5))),
+    ("sine-is-eigenvector", ("claims.examples.np.linalg.eigvalsh", result(lambda x: x + 1e-6))),
+]
+OTHER_HALVES_IN_DATA = [
+    ("stability-close-to-fbdf", ("stability", "boundary_by_order", cell((1, 400), np.negative))),
+    ("tau-star-ignores-alpha", ("tau_p3", "tau_star", cell((1, 1, 3), lambda tau: 3 * tau))),
+    ("error-grows-with-n", ("tau_p3", "error_star", cell((1, 1, 3), lambda e: e / 100))),
+]
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=PUBLISHED)
+def test_an_unmodified_claim_gives_its_published_verdict_and_evidence(entry, datasets):
+    assert list(baseline.ledger_differences([entry], [CLAIMS[entry["id"]].judge(datasets)])) == []
 
 
 def test_every_claim_has_a_fault():
@@ -189,21 +266,29 @@ def test_a_claim_without_its_premise_has_no_verdict(name, config, datasets_with)
     assert tables.tally([entry]).endswith("1 could not be tested.")
 
 
-@pytest.mark.parametrize("name", WRONG_CODE)
-@pytest.mark.slow
-def test_wrong_code_changes_the_verdict(name, monkeypatch):
-    target, fault = WRONG_CODE[name]
+def verdict_with(name, target, fault, datasets, monkeypatch):
     path, last = target.rsplit(".", 1)
     owner = resolve_name(f"paper_repro.{path}")
     monkeypatch.setattr(owner, last, fault(getattr(owner, last)))
-    assert CLAIMS[name].judge({})["verdict"] != PUBLISHED[name]
+    return CLAIMS[name].judge(datasets)["verdict"]
 
 
-@pytest.mark.parametrize("name", WRONG_DATA)
-def test_wrong_data_changes_the_verdict(name, datasets):
-    dataset, array, fault = WRONG_DATA[name]
+@pytest.mark.parametrize(("name", "fault"), [*WRONG_CODE.items(), *OTHER_HALVES_IN_CODE])
+def test_wrong_code_changes_the_verdict(name, fault, monkeypatch):
+    expected = "holds" if PUBLISHED[name] == "fails" else "fails"
+    assert verdict_with(name, *fault, {}, monkeypatch) == expected
+
+
+def test_one_wrong_case_of_a_control_leaves_no_verdict(datasets, monkeypatch):
+    fault = "claims.choice_of_tau.tau_balanced", only(result(lambda tau: 9 * tau), 0.5)
+    assert verdict_with("tau-hat-near-optimal", *fault, datasets, monkeypatch) == "not-tested"
+
+
+@pytest.mark.parametrize(("name", "fault"), [*WRONG_DATA.items(), *OTHER_HALVES_IN_DATA])
+def test_wrong_data_changes_the_verdict(name, fault, datasets):
+    dataset, array, spoil = fault
     wrong = {key: datasets[key] for key in catalogue.PAPER_DATASETS}
-    wrong[dataset] = wrong[dataset] | {array: fault(wrong[dataset][array])}
+    wrong[dataset] = wrong[dataset] | {array: spoil(wrong[dataset][array])}
     assert CLAIMS[name].judge(wrong)["verdict"] == "fails" != PUBLISHED[name]
 
 
