@@ -47,9 +47,10 @@ if [ "$2" = venv ]; then
     echo "built by {minor}" >>calls; rm -rf "$4"; sleep 0.3; mkdir -p "$4/bin"
     cp "$0" "$4/bin/python"; printf '#!/bin/sh\n' >"$4/bin/pytest"; chmod +x "$4/bin/pytest"
 elif [ "$2" = pip ]; then
-    for last; do :; done; echo "installed $last" >>calls
+    for last; do :; done; echo "installed $last" >>calls; test -z "$INTERRUPTED"
 else
     exec "$REAL_PYTHON" -c "import shutil, sys, sysconfig; sysconfig.get_config_vars()
+sys.modules.update(dict.fromkeys('$LACKS'.split()))
 sys.version_info, sys.version = (3, {minor}), '3.{minor}'
 $2"
 fi
@@ -106,3 +107,24 @@ def test_run_says_at_once_what_is_missing(tmp_path, minor, missing):
     assert status == 1
     assert missing in message
     assert not (tmp_path / ".venv").exists()
+
+
+@pytest.mark.parametrize(("module", "advice"), [("fcntl", "WSL"), ("ensurepip", "python3-venv")])
+def test_run_says_in_one_line_what_a_python_lacks(tmp_path, module, advice):
+    status, message = finished(start_run(tmp_path, "test", "1", LACKS=module))
+    (line,) = message.splitlines()
+    assert status == 1
+    assert advice in line
+
+
+def test_run_in_a_clone_that_cannot_be_written(tmp_path):
+    (tmp_path / ".venv.lock").mkdir()  # which stops root too, unlike permissions
+    (line,) = finished(start_run(tmp_path, "test", "1"))[1].splitlines()
+    assert "Copy the clone" in line
+
+
+def test_run_installs_again_after_adding_the_tools_was_interrupted(tmp_path):
+    assert finished(start_run(tmp_path, "test", "1"))[0] == 0
+    assert finished(start_run(tmp_path, "pytest", INTERRUPTED="yes"))[0] == 1
+    assert finished(start_run(tmp_path, "test", "1"))[0] == 0
+    assert calls(tmp_path)[2:] == ["installed .[dev]", "built by 13", "installed ."]

@@ -20,7 +20,7 @@ from tests import performance_tables
 from tests.examples import examples
 from tests.project import ROOT
 
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/[!.]*.md"))]}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 EXAMPLES = [
     pytest.param(code, printed, id=f"{name}-{index}")
@@ -99,7 +99,7 @@ def test_every_figure_array_and_subpackage_is_documented():
         assert f"{figure}.png" in "".join(
             TEXT[f"{n}.md"] for n in ("figures", "performance", "compare", "approximations")
         )
-    for path in BASELINE.glob("*.npz"):
+    for path in BASELINE.glob("[!.]*.npz"):
         (row,) = (line for line in TEXT["data.md"].splitlines() if f"`{path.name}`" in line)
         assert npz.load(path).keys() - re.findall(r"`(\w+)`", row) == {
             "format_version",

@@ -61,14 +61,14 @@ def test_the_papers_figures_do_not_depend_on_the_solver(figure, dataset):
 
 
 def imported_by(folder):
-    files = (path.relative_to(PACKAGE) for path in (PACKAGE / folder).rglob("*.py"))
+    files = (path.relative_to(PACKAGE) for path in (PACKAGE / folder).rglob("[!.]*.py"))
     modules = [".".join(path.with_suffix("").parts) for path in files]
     return [path.relative_to(PACKAGE) for path in sources(*modules)]
 
 
 def test_only_plots_import_matplotlib():
     files = [
-        p for p in PACKAGE.rglob("*.py") if re.search("(import|from) matplotlib", p.read_text())
+        p for p in PACKAGE.rglob("[!.]*.py") if re.search("(import|from) matplotlib", p.read_text())
     ]
     assert {path.parent.name for path in files} == {"plots"}
 

@@ -7,11 +7,13 @@ import shlex
 import sys
 from collections.abc import Callable
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from snakemake.utils import available_cpu_count
 
 from paper_repro.pipeline import catalogue
+from paper_repro.pipeline.cli.folders import problem_with
 from paper_repro.pipeline.config import command_line
 from paper_repro.pipeline.config.reading import ConfigError
 from paper_repro.pipeline.config.schema import resolve
@@ -22,6 +24,10 @@ from paper_repro.pipeline.report.description import Description
 from paper_repro.pipeline.report.summary import summary
 
 CELL = "results/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.npz"
+_ONE_THREAD = (
+    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 GOTO_NUM_THREADS=1 MKL_NUM_THREADS=1 "
+    "NUMEXPR_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1"
+)
 
 
 def as_json(parameters: object) -> str:
@@ -45,6 +51,8 @@ class Wiring:
         is_command = workflow.is_main_process and "snakemake.cli" in callers
         try:
             if is_command and "paper_repro.pipeline.cli.command" not in callers:
+                if problem := problem_with(Path.cwd()):
+                    sys.exit(problem)
                 command_line.refuse_losses(sys.argv[1:], workflow.overwrite_configfiles)
             config.update(resolve(config))
         except ConfigError as error:
@@ -72,8 +80,7 @@ class Wiring:
 
     def timed_job(self, wildcards: Any, output: Any) -> str:
         """Return the same for a job that is timed, whose linear algebra gets one thread."""
-        threads = (f"{library}_NUM_THREADS=1" for library in ("OMP", "OPENBLAS", "MKL", "GOTO"))
-        return f"env {' '.join(threads)} {self.job(wildcards, output)}"
+        return f"env {_ONE_THREAD} {self.job(wildcards, output)}"
 
     def section(self, name: str) -> str:
         return as_json(self.config[name])

@@ -11,7 +11,8 @@ def code_in(package):
         package / "_project" if (package / "_project").is_dir() else package.parent
     )
     code = {
-        path.relative_to(package): path.read_bytes() for path in package.rglob("*.py")
+        path.relative_to(package): path.read_bytes()
+        for path in package.rglob("[!.]*.py")
     }
     return code, (project / "workflow" / "config.yaml").read_bytes()
 

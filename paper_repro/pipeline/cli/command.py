@@ -3,6 +3,7 @@
 import contextlib
 import io
 import sys
+from importlib import import_module
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -98,6 +99,7 @@ def _run(arguments: list[str]) -> str | int:
     if {"-v", "--version"} & set(arguments):
         print(*(f"{name} {version(name)}" for name in ("paper-repro", "snakemake")), sep="\n")
         return 0
+    import_module("paper_repro.pipeline.freshness.recovery")  # which stops on native Windows
     from snakemake.cli import args_to_api
     from snakemake.exceptions import print_exception
 

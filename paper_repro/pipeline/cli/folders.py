@@ -6,12 +6,13 @@ from pathlib import Path
 
 
 def _obstacle(folder: Path) -> str | None:
-    """Return why no file can be made in `folder`, or in the parent that it would be made in."""
+    """Return why no file can be made and dated in `folder`, or in its nearest existing parent."""
     try:
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        with tempfile.NamedTemporaryFile(dir=nearest) as file:
+            os.utime(file.name)  # Snakemake dates each output, which a Windows drive may refuse
     except OSError as error:
-        return error.strerror
+        return error.strerror or type(error).__name__
     return None
 
 
@@ -21,7 +22,7 @@ def problem_with(workdir: Path) -> str | None:
     for folder in (*(workdir / name for name in inner), *workdir.glob("results/*/")):
         if reason := _obstacle(folder):
             advice = "Make it writable, or choose another folder with -d."
-            return f"Cannot write to {folder} ({reason}). {advice}"
+            return f"Cannot write to {folder}, or date a file there ({reason}). {advice}"
     return None
 
 

@@ -35,7 +35,7 @@ Options:
 
 def problem_with(target: str) -> str | None:
     """Return one line if `target` is neither a rule nor the path of a file."""
-    files = [SNAKEFILE, *PROJECT.glob("workflow/rules/*.smk")]
+    files = [SNAKEFILE, *PROJECT.glob("workflow/rules/[!.]*.smk")]  # macOS adds binary ._ files
     rules = [name for f in files for name in re.findall(r"(?m)^rule (\w+):", f.read_text())]
     figures = [figure[:5] for figure in catalogue.PAPER_FIGURES]
     if "/" in target or target in rules:

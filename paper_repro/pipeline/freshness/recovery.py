@@ -6,17 +6,22 @@ and counts as live.
 """
 
 import atexit
-import fcntl
 import json
 import os
 import shutil
 import socket
+import sys
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+try:
+    import fcntl
+except ImportError:
+    sys.exit("The workflow does not run on native Windows, which lacks fcntl. Run it in WSL.")
 
 _STATE = Path(".snakemake")
 _OWNERS = _STATE / "owners"
