@@ -14,7 +14,7 @@ import psutil
 
 from paper_repro.approximations import rules
 from paper_repro.approximations.answers import Rule, RuleError, method_of
-from paper_repro.benchmark.user_files import executed
+from paper_repro.benchmark.user_files import cause_of, executed
 from paper_repro.methods.rational import RationalMethod
 
 Question = tuple[float, int, int, int]
@@ -43,7 +43,7 @@ def _answer(name: str, file: str, question: Question | None) -> Any:
         raise
     except BaseException as error:  # a user's code may even call sys.exit
         traceback.print_exc()
-        raise RuleError(" ".join(traceback.format_exception_only(error)[-1].split())) from None
+        raise RuleError(cause_of(error)) from None
 
 
 class Trial:

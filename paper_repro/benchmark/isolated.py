@@ -14,6 +14,7 @@ import psutil
 
 from paper_repro.benchmark import cases, probes, solvers
 from paper_repro.benchmark.row import Run
+from paper_repro.benchmark.user_files import cause_of
 from paper_repro.problems.problem import Problem
 
 Result = dict[str, Any]
@@ -75,7 +76,7 @@ def failure(error: BaseException) -> Result:
     """Return the result of a solver that has raised an error."""
     if isinstance(error, NotImplementedError):
         return {"status": "unsupported"}
-    return {"status": "failed", "cause": traceback.format_exception_only(error)[-1].strip()}
+    return {"status": "failed", "cause": cause_of(error)}
 
 
 def _observe(run: Run, solver: solvers.Solver, problem: Problem, probe: Probe) -> Result:

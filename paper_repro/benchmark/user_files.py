@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import traceback
 from collections.abc import Callable
 from importlib.machinery import (
     EXTENSION_SUFFIXES,
@@ -14,6 +15,8 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 KINDS = ("n_steps", "rtol")
+# The audit event for an error that may be mended with no change to any file that was read.
+MISSING = "paper_repro.missing"
 
 
 class InterfaceError(Exception):
@@ -37,6 +40,13 @@ def executed(file: str, name: str) -> ModuleType:
     )
     exec(compile(path.read_bytes(), file, "exec"), vars(module))
     return module
+
+
+def cause_of(error: BaseException) -> str:
+    """Return an error of a user's code as one line, for a result that will hold it."""
+    if isinstance(error, ImportError | OSError):
+        sys.audit(MISSING)
+    return " ".join(traceback.format_exception_only(error)[-1].split())
 
 
 def load(file: str) -> tuple[Callable[..., Any], str]:

@@ -298,7 +298,9 @@ def test_the_cause_of_a_failure_is_in_the_summary_and_the_table(tmp_path, capsys
 
 def test_a_table_that_a_solver_or_a_problem_loads_is_followed(tmp_path):
     project = Project(tmp_path)
-    loading = "import numpy as np, os\nrate = np.loadtxt('{0}') if os.path.exists('{0}') else 1\n"
+    loading = "import numpy as np\nrate = np.loadtxt('{0}')\n"
+    for name in ("s.txt", "p.txt"):
+        (project.path / name).write_text("1")
     (project.path / "s{x}.py").write_text(loading.format("s.txt") + EULER)
     (project.path / "p.py").write_text(loading.format("p.txt") + PROBLEM)
     keys = {

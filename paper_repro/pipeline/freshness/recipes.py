@@ -43,8 +43,10 @@ class Recipe:
         yield record
         write_text(self._stamp, json.dumps(record | {"outputs": self._digests()}, indent=1))
 
-    def is_fresh(self, compare_libraries: bool) -> bool:
+    def is_fresh(self, compare_libraries: bool, compare_reads: bool = True) -> bool:
         """Return whether the outputs are whole, and were made as this recipe says.
+
+        With `compare_reads`, the files that a user's code read must be unchanged too.
 
         Raises
         ------
@@ -61,7 +63,8 @@ class Recipe:
             libraries = wanted.pop("versions")
             if any(found[key] != value for key, value in wanted.items()):
                 return False
-            if any(digest(Path(path)) != was for path, was in found.get("reads", {}).items()):
+            reads = found.get("reads", {}) if compare_reads else {}
+            if any(digest(Path(path)) != was for path, was in reads.items()):
                 return False
             # The digest of the code speaks for this package, whatever its version is called.
             names = libraries.keys() - {"paper-repro"} if compare_libraries else ()
