@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy import sparse
 
-from paper_repro.arrays import Array, largest
-from paper_repro.solver.core.linear import Matrix
+from paper_repro.arrays import EPS, Array, largest
+from paper_repro.solver.core.linear import Matrix, factorise
 from paper_repro.solver.core.mass import IDENTITY, Mass
 
 # The usual step; two for a function that bends within it, as on a large offset; one towards zero,
 # for a function that jumps just beyond y; and one for noise, as in single precision.
 _RELATIVE_STEPS = (2.0**-26, 2.0**-35, 2.0**-43, -(2.0**-26), 2.0**-12)
-# An ill-conditioned mass magnifies the rounding of those, so with one, central differences come
-# first. Their step is this share of the largest component, which leaves 1e-12 of rounding and 1e-8
-# of curvature. They must predict fun to this share.
-_CENTRAL_STEP = 2.0**-13
-_CENTRAL_FIT = 1e-3
+# A mass matrix can magnify the rounding of fun. Each shift is then lengthened to this many times
+# the distance by which that rounding moves its component. With 1e2, Newton's method suffered.
+_ABOVE_DRIFT = 1e5
+# No shift is lengthened beyond this share of the largest component.
+_LONGEST = 2.0**-13
 _SMALLEST_SCALE = 1e-280
 # A shift that is lost in the rounding of a constraint would make Newton's matrix singular. It
 # counts as lost below this share of the terms.
@@ -43,7 +43,7 @@ class FiniteDifferences:
     """
 
     def __init__(self, size: int, pattern: Matrix | None, mass: Mass = IDENTITY) -> None:
-        self._constraints, self._is_algebraic = mass.constraints, mass.is_algebraic
+        self._mass, self._constraints = mass, mass.constraints
         self._pattern = None if pattern is None else sparse.csc_array(pattern != 0)
         colours = np.arange(size) if self._pattern is None else _colours(self._pattern)
         by_colour = np.argsort(colours, kind="stable")
@@ -51,7 +51,6 @@ class FiniteDifferences:
         self._colours = colours
         self._probe = uneven(size) / 4
         self._steps = list(_RELATIVE_STEPS)
-        self._tries_central = mass.is_ill_conditioned
 
     def __call__(self, fun: Callable[[Array], Array], y: Array, c: Array) -> Matrix:
         """Return the Jacobian of `fun` at y, with the first step that a shorter one confirms."""
@@ -60,28 +59,47 @@ class FiniteDifferences:
         if self._constraints is not None:  # their rows of M - c J are only c J, so all errors count
             weight = np.where(self._constraints, 1e100, weight)
 
-        def is_confirmed(jacobian: Matrix, shift: Array, share: float) -> bool:
+        def is_confirmed(jacobian: Matrix, shift: Array) -> bool:
             probe = y + shift * self._probe
             shift, lengths = probe - y, np.abs(probe - y)
             mismatch = np.abs(fun(probe) - f - jacobian @ shift) - 1e-14 * np.abs(f)
             # Only what matters in M - c J counts. A probe outside the domain of fun proves nothing.
-            allowed = share * (weight * (abs(jacobian) @ lengths) + lengths)
+            allowed = 0.1 * (weight * (abs(jacobian) @ lengths) + lengths)
             return largest(allowed) < math.inf and not largest(weight * mismatch > allowed)
 
-        if self._tries_central:
-            least = largest(np.abs(y)) or 1
-            one, shift = self._differences(fun, y, f, c, _CENTRAL_STEP, least)
-            central = (one + self._differences(fun, y, f, c, -_CENTRAL_STEP, least)[0]) / 2
-            if is_confirmed(central, shift, _CENTRAL_FIT):
-                return central
         for step in self._steps:
             jacobian, shift = self._differences(fun, y, f, c, step)
-            if is_confirmed(jacobian, shift, 0.1):
-                if step in _RELATIVE_STEPS[:3]:  # the others are last resorts
-                    self._steps.sort(key=lambda other: other != step)
-                return jacobian
+            if is_confirmed(jacobian, shift):
+                break
             usual = jacobian if usual is None else usual
-        return usual
+        else:
+            return usual
+        if step in _RELATIVE_STEPS[:3]:  # the others are last resorts
+            self._steps.sort(key=lambda other: other != step)
+        # The noise in the first Jacobian hides a part of the drift, so it is measured twice.
+        for _ in range(0 if self._mass.matrix is None else 2):
+            least = self._least_shifts(jacobian, y, f, c * self._mass.scale)
+            if not largest(least > 2 * np.abs(shift)):
+                break
+            try:
+                with np.errstate(all="ignore"):
+                    longer, shift = self._differences(fun, y, f, c, step, least / abs(step))
+                    if not is_confirmed(longer, shift):
+                        break
+            except Exception:  # a longer shift has left the domain of fun, so the short one stays
+                break
+            jacobian = longer
+        return jacobian
+
+    def _least_shifts(self, jacobian: Matrix, y: Array, f: Array, c: Array) -> Array:
+        """Return the shifts that stand clear of what the rounding of f does to a step's y."""
+        try:
+            solve = factorise(jacobian, c.astype(y.dtype), None, self._mass.matrix)
+        except np.linalg.LinAlgError:
+            return np.zeros(len(y))
+        rounding = EPS * (abs(jacobian) @ np.abs(y) + np.abs(f)) * (4 * uneven(len(y)) - 3)
+        drift = np.abs(solve((c * rounding).astype(y.dtype)))
+        return np.minimum(_ABOVE_DRIFT * drift, _LONGEST * (largest(np.abs(y)) or 1))
 
     def _differences(
         self,
@@ -90,7 +108,7 @@ class FiniteDifferences:
         f: Array,
         c: Array,
         step: float,
-        least: float = 0,
+        least: Array | float = 0,
     ) -> tuple[Matrix, Array]:
         """Return the Jacobian, and the shifts: `step` times each size, or times `least`."""
         scale, steps = np.maximum(np.abs(y), least), np.where(y.real < 0, -step, step)
@@ -135,7 +153,7 @@ class FiniteDifferences:
         shows = size * lengths / (rounding[:, None] + 1e-300) > 1
         if not shows.sum(axis=1).all():
             return np.asarray(lengths < _LONGER * lengths.min())
-        return np.asarray(self._is_algebraic & (shows.sum(axis=0) == 0))
+        return np.asarray(self._mass.is_algebraic & (shows.sum(axis=0) == 0))
 
     def _assembled(self, changes: Array, steps: Array) -> Matrix:
         pattern = self._pattern

@@ -24,14 +24,11 @@ class Mass:
         Marks the zero rows, if there are any. Each says that f_i = 0.
     is_algebraic : ndarray of bool, or False
         Marks the components that do not appear in M y.
-    is_ill_conditioned : bool
-        Whether some rows are nearly combinations of the others.
     scale : ndarray or float
         The largest entry of each row, or 1 for a constraint. f / scale has the units of D^alpha y.
     """
 
-    def __init__(self, matrix: Matrix = None, is_ill_conditioned: bool = False) -> None:
-        self.is_ill_conditioned = is_ill_conditioned
+    def __init__(self, matrix: Matrix = None) -> None:
         self.matrix: Matrix = matrix
         self.constraints: Array | None = None
         self.scale: Any = 1.0

@@ -39,12 +39,11 @@ def with_mass(system: System, chain: Chain, mass: object) -> System:
         levels[math.prod(system.shape) :] = system.hidden.orders
     matrix = _embedded(_checked(mass, math.prod(system.shape)), chain.last_links, levels)
     system = replace(system, y0=system.y0.astype(np.result_type(system.y0, matrix.dtype)))
-    is_constraint, is_ill_conditioned = row_maxima(matrix) == 0, False
+    is_constraint = row_maxima(matrix) == 0
     if found := dependent_rows(matrix):
         probe = Probe(system, matrix)
         is_hidden, is_useful = classify(found, probe)
         is_constraint[found.rows[is_hidden]] = True
-        is_ill_conditioned = not (is_hidden | is_useful).all()
         system = replace(system, earlier_calls=probe.calls)
         if (combine := _combination(system.alphas, found, is_hidden, is_useful)) is not None:
             system = _combined(system, combine)
@@ -57,7 +56,7 @@ def with_mass(system: System, chain: Chain, mass: object) -> System:
         )
     # The order of a constraint means nothing, so it must not add to the work.
     alphas = np.where(is_constraint, system.alphas[~is_constraint].min(initial=1), system.alphas)
-    return replace(system, alphas=alphas, mass=Mass(matrix, is_ill_conditioned))
+    return replace(system, alphas=alphas, mass=Mass(matrix))
 
 
 def _checked(mass: object, size: int) -> Matrix:

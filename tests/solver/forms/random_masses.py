@@ -136,7 +136,15 @@ def gram(rng):
     return _of_pair(mass, mass + stiffness, values.T @ np.sin(3 * x[:, 0]) / 200)
 
 
-SPARSE, DENSE = (rod, beam, mesh, circuit), (powers, gram)
+def unequal(rng):
+    """Components whose sizes span up to six decades, in rows that are nearly the same."""
+    n = int(rng.integers(2, 7))
+    sizes, rates = 2.0 ** -rng.integers(0, 21, n), 2.0 ** rng.integers(-2, 4, n)
+    mass = 1 + np.diag(2.0 ** -rng.integers(0, 21, n))
+    return Case(mass, mass * rates, (mass * rates) @ sizes, np.diag(sizes), 1 / rates)
+
+
+SPARSE, DENSE, UNEQUAL = (rod, beam, mesh, circuit), (powers, gram), (unequal,)
 
 
 def outcome(seed, kinds=SPARSE):
@@ -190,7 +198,7 @@ def outcome(seed, kinds=SPARSE):
 
 if __name__ == "__main__":
     counts = Counter()
-    for seed, kinds in product(range(*map(int, sys.argv[1:3])), (SPARSE, DENSE)):
+    for seed, kinds in product(range(*map(int, sys.argv[1:3])), (SPARSE, DENSE, UNEQUAL)):
         began, (verdict, about) = time.monotonic(), outcome(seed, kinds)
         counts[verdict] += 1
         print(seed, verdict, about, f"({time.monotonic() - began:.1f} s)", flush=True)

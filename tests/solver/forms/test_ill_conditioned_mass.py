@@ -1,16 +1,17 @@
 """The mass matrices of fine meshes and of real circuits: right, or with an honest warning."""
 
+import math
 import re
 import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import linalg, sparse, special
+from scipy import sparse, special
 
 from paper_repro import AccuracyWarning, SolverError, solve_fde
 from paper_repro.problems.elements import line, struck_wave
-from tests.solver.forms.random_masses import DENSE, MOST_CALLS, cantilever, outcome, ritz
+from tests.solver.forms.random_masses import DENSE, MOST_CALLS, UNEQUAL, cantilever, outcome, ritz
 
 STEPS = [{}, {"n_steps": 300, "order": 3}]
 
@@ -23,9 +24,10 @@ def test_sweep(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("kinds", [DENSE, UNEQUAL])
 @pytest.mark.slow
-def test_sweep_of_dense_bases(seed):
-    verdict, about = outcome(seed, DENSE)
+def test_sweep_of_dense_matrices(seed, kinds):
+    verdict, about = outcome(seed, kinds)
     assert verdict in ("right", "warned"), about
 
 
@@ -50,16 +52,36 @@ def test_a_beam_with_finite_differences():
 
 @pytest.mark.parametrize("steps", [{}, {"n_steps": 1000}])
 def test_differences_that_are_too_coarse_ask_for_jac(steps):
-    mass, stiffness, load = ritz(10)
+    mass, stiffness, load = ritz(11)
+    with pytest.raises(SolverError, match="Give jac") as caught:
+        solve_fde(lambda t, y: load - stiffness @ y, (0, 1), 0 * load, 0.6, mass=mass, **steps)
+    assert caught.value.solution.nfev < MOST_CALLS
 
-    def fun(t, y):  # central differences would leave its domain
-        return load - stiffness @ y + 0 * np.sqrt(1e-6 - np.abs(extra - y[-1:]))
 
-    mass, stiffness = (linalg.block_diag(each, 1) for each in (mass, stiffness))
-    load, extra = np.append(load, 1), 1
-    with np.errstate(invalid="ignore"), pytest.raises(SolverError, match="Give jac") as caught:
-        solve_fde(fun, (0, 1), np.eye(11)[-1], 0.6, mass=mass, **steps)
-    assert caught.value.solution.nfev < 6000
+@pytest.mark.parametrize(
+    ("g", "start", "end"),
+    [
+        (lambda y: 1e-3 * (1 - 30 * y / (1e-3 + y)), 1e-3, 5.43003e-5),
+        (lambda y: 1e-3 * math.sqrt(y) - 0.1 * y, 5e-5, 5.22763e-5),
+    ],
+)
+def test_differences_stay_in_the_domain_of_a_small_component(g, start, end):
+    mass = np.array([[1, 1], [1, 1 + 1e-5]])
+    solution = solve_fde(lambda t, y: mass @ [-y[0], g(y[1])], (0, 1), [1, start], 0.5, mass=mass)
+    assert solution.y[0, -1] == pytest.approx(0.4275836)
+    assert solution.y[1, -1] == pytest.approx(end, abs=1e-9)
+    assert solution.nfev < 2000
+
+
+@pytest.mark.parametrize("root", [math.sqrt, np.sqrt])
+def test_a_longer_shift_that_leaves_the_domain_costs_nothing(root):
+    def g(t, y):  # the small component stays just below 1e-4
+        gap = 1 - y[1] / 1e-4
+        return [-y[0], 1e-5 * (gap - 0.01 * root(gap))]
+
+    mass, problem = np.array([[1, 1], [1, 1.0002]]), ((0, 1), [1, 1e-4 * (1 - 7e-5)], 0.5)
+    y = solve_fde(lambda t, y: mass @ g(t, y), *problem, mass=mass).y[:, -1]
+    assert y == pytest.approx(solve_fde(g, *problem).y[:, -1], rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(10))
