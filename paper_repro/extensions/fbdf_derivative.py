@@ -18,6 +18,7 @@ from paper_repro.methods import checks
 from paper_repro.methods.approximation_error import HasPoles, with_poles
 from paper_repro.methods.bdf import bdf_coefficients
 from paper_repro.methods.gauss_jacobi import GaussJacobi
+from paper_repro.methods.given_poles import Poles, warn_if_unsuitable
 
 _BDF = {order: bdf_coefficients(order) for order in (1, 2)}
 
@@ -81,6 +82,8 @@ class FBDFDerivative(Derivative):
         method = with_poles("history", history).method(alpha, order, self._n_steps)
         if np.iscomplexobj(method.gamma) or np.iscomplexobj(method.eta):
             raise ValueError("history has complex poles, and only real ones can be used")
+        if isinstance(history, Poles):
+            warn_if_unsuitable(method, self._n_steps, stacklevel=2)
         super().__init__(method.gamma, method.eta, y0, order)
 
     def terms(self) -> tuple[float, Array]:

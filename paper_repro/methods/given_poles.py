@@ -1,9 +1,11 @@
 """A rational approximation given by its numbers."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from paper_repro.arrays import Array
 from paper_repro.methods import checks
@@ -20,6 +22,9 @@ _GROWTH = 1e-13
 _CONJUGATE = 1e-9
 # A term that decays by exp(-40) in one step cannot be told from a constant in float64.
 _FASTEST_RATE = 40.0
+# Poles get a warning if a summed weight is off by this share. This many steps are compared.
+_FAR_OFF = 0.1
+_SAMPLES = 200
 
 
 def _numbers(name: str, value: ArrayLike) -> Array:
@@ -133,3 +138,25 @@ class Poles:
             gamma = np.append(gamma, self.constant * INFINITE_POLE)
             eta = np.append(eta, INFINITE_POLE)
         return RationalMethod(alpha, order, gamma, eta, n_steps)
+
+
+def warn_if_unsuitable(method: RationalMethod, n_steps: int, stacklevel: int) -> None:
+    """Compare the summed weights of real poles with FBDF1's, over the steps of a run.
+
+    Summed weight n is the derivative at step n of a unit jump at step 1. Those of order 1 judge
+    the poles at every order, because at a higher one they can be near zero.
+    """
+    n, alpha = np.unique((n_steps ** np.linspace(0, 1, _SAMPLES)).round()), method.alpha
+    with np.errstate(all="ignore"):
+        own = (1 + method.eta) ** -n[:, None] @ method.gamma
+    errors = np.abs(own * special.gamma(1 - alpha) / special.poch(n, -alpha) - 1)
+    if not errors.max() <= _FAR_OFF:
+        warnings.warn(
+            f"These poles miss the FBDF's summed weights by {errors.max():.0%} at step "
+            f"{n[errors.argmax()]:.0f} of {n_steps}, so the result may be far off. They are too "
+            f"few, or are made for another alpha than {alpha:g}, or for another step: z is in "
+            "units of the step, and Poles.from_laplace and Poles.from_exponentials convert from "
+            "units of time.",
+            checks.AccuracyWarning,
+            stacklevel=stacklevel + 1,
+        )

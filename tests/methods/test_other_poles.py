@@ -72,6 +72,7 @@ def test_the_error_of_given_poles(poles, order):
 
 
 @pytest.mark.parametrize("order", [1, 3])
+@pytest.mark.filterwarnings("ignore:These poles miss")  # they are few, and that is no matter here
 def test_given_poles_and_a_constant_solve_an_equation(order):
     poles, n = ([0.4, 0.1], [2, 0.03], 0.2), 200
     a, fractions = dense_fractions(*poles, n - 1, order)

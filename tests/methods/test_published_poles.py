@@ -1,5 +1,7 @@
 """Rules that are stated in seconds, and poles that do not suit the solve."""
 
+import re
+import warnings
 from itertools import product
 
 import numpy as np
@@ -10,6 +12,7 @@ from paper_repro import (
     AccuracyWarning,
     BalancedTruncation,
     Compressed,
+    FBDFDerivative,
     FullHistory,
     GaussJacobi,
     Poles,
@@ -17,7 +20,6 @@ from paper_repro import (
     solve_fde,
     solve_multiterm,
 )
-from paper_repro.methods.misfit import is_misfit
 
 
 def end(history, n_steps, alpha=0.5, t_end=1, **options):
@@ -50,7 +52,7 @@ def test_a_rule_in_laplaces_variable():
     assert end(Poles.from_laplace(*fractions, 0.5, 1e-3), 1000) == pytest.approx(
         0.42765633, abs=5e-9
     )
-    with pytest.warns(AccuracyWarning, match="another alpha, or for another step") as caught:
+    with pytest.warns(AccuracyWarning, match="for another step") as caught:
         end(Poles(*fractions), 1000)
     assert caught[0].filename == __file__
 
@@ -68,10 +70,53 @@ def test_poles_for_another_alpha_get_a_warning(rule, alpha):
         end(Poles(*own(rule)), 1000, alpha)
 
 
-def test_a_coarse_rule_gets_no_warning():
-    for alpha, k, n in product((0.05, 0.3, 0.5, 0.9), (1, 2, 3, 6), (2, 10, 250, 10**4, 10**6)):
-        for rule in GaussJacobi(k), GaussJacobi(k, 1), BalancedTruncation(k), Compressed(0.1):
-            assert not is_misfit(rule.method(alpha, 1, n), n), (rule, alpha, n)
+def oustaloup(alpha, low, high, k):
+    """Return the fractions and the constant of his filter for s^(alpha - 1), in seconds."""
+    zeros, eta = (
+        low * (high / low) ** ((np.arange(k) + shift) / k) for shift in (1 - alpha / 2, alpha / 2)
+    )
+    gain = high ** (alpha - 1)
+    return [gain * np.prod(zeros - x) / np.prod((eta - x)[eta != x]) for x in eta], eta, gain
+
+
+NINE = own(GaussJacobi(9))
+UNSUITABLE = {
+    "in seconds": Poles(*oustaloup(0.5, 0.01, 100, 9)),
+    "wrong sign": Poles(-NINE[0], NINE[1]),
+    "swapped": Poles(*NINE[::-1]),
+    "coarse": Poles(*own(GaussJacobi(3))),
+}
+
+
+@pytest.mark.parametrize("poles", UNSUITABLE.values(), ids=UNSUITABLE)
+@pytest.mark.parametrize("order", [1, 2])
+def test_unsuitable_poles_get_one_warning_from_the_solver_and_the_object(poles, order):
+    with pytest.warns(AccuracyWarning, match=r"by \d+% at step \d+ of 1000") as caught:
+        FBDFDerivative(0.5, 1, 1e-3, 1000, order, poles)
+    assert caught[0].filename == __file__
+    with pytest.warns(AccuracyWarning, match=re.escape(str(caught[0].message))):
+        solve_fde(lambda t, y: 1, (0, 1), 1, 0.5, n_steps=1000, order=order, history=poles)
+
+
+@pytest.mark.parametrize("n", [1, 2, 1000, 10**9])
+def test_accurate_poles_get_no_warning(n):
+    for alpha, order in product((0.01, 0.5, 0.99), (1, 2)):
+        method = Compressed().method(alpha, order, n)
+        derivative = FBDFDerivative(alpha, 1, 1, n, order, Poles(method.gamma, method.eta))
+        assert derivative.terms()[0] == pytest.approx(((order + 1) / 2) ** alpha)
+
+
+@pytest.mark.slow
+def test_the_warning_tells_good_filters_from_bad_by_their_solutions():
+    distances = {False: [], True: []}
+    for alpha, reach, k, step in product((0.2, 0.5, 0.8), (1e2, 1e4, 1e6), (5, 9, 21), (1, 1e-3)):
+        gamma, eta, constant = oustaloup(alpha, 1 / reach, reach, k)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            y = end(Poles.from_laplace(gamma, eta, alpha, step, constant), 1000, alpha)
+        distances[bool(caught)].append(abs(y - end(Compressed(), 1000, alpha)))
+    assert min(map(len, distances.values())) > 10
+    assert max(distances[False]) < 0.02
+    assert np.median(distances[True]) > 0.003
 
 
 @pytest.mark.parametrize("rule", [GaussJacobi(2), BalancedTruncation(20)])
