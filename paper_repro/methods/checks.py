@@ -20,8 +20,9 @@ def _unwrapped(value: object) -> object:
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
-    """Return `value` as an int from `low` to `high`."""
+    """Return `value` as an int from `low` to `high`. A whole float, such as 1e6, counts."""
     value = _unwrapped(value)
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
     message = f"{name} must be an integer from {low} to {high}; got {reprlib.repr(value)}"
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(message)

@@ -23,6 +23,7 @@ from paper_repro.methods.approximation_error import HasPoles, fewest_poles, with
 from paper_repro.methods.bdf import bdf_coefficients, difference_form
 from paper_repro.methods.coefficients import Circle, Talbot
 from paper_repro.methods.gauss_jacobi import MAX_POINTS, GaussJacobi
+from paper_repro.methods.given_poles import INFINITE_POLE
 from paper_repro.methods.rational import RationalMethod, r_tilde
 
 # With these, the ratios in the tests are within 1% of those from marching every step.
@@ -34,6 +35,8 @@ _REACH = 1e3
 # Talbot's contour misses the BDF's other roots, which decay below rounding within this many steps.
 # At order 6 they take ten times as many.
 _EARLY_STEPS = 200
+# Beyond this z, every BDF has |zeta| > 1.25.
+_LARGE_Z = np.array(100.0)
 # Without Talbot's contour every step is computed, and this many take some tens of seconds.
 _MOST_STEPS_ON_CIRCLE = 10**6
 # A mode counts as unstable if it grows by this share over the N steps.
@@ -124,8 +127,14 @@ def ratio_of(method: RationalMethod, n_steps: int, enough: float = math.inf) -> 
 
 
 def is_positive(method: RationalMethod) -> bool:
-    """Return whether all weights and poles are. Then R + mu has its zeros on the negative axis."""
-    return all(np.isrealobj(x) and x.min() >= 0 for x in (method.gamma, method.eta))
+    """Return whether all weights and poles are. Then R + mu has its zeros on the negative axis.
+
+    A small negative constant adds one zero at a large z, whose mode dies within the early steps.
+    """
+    gamma, eta = method.gamma, method.eta
+    if np.iscomplexobj(gamma) or np.iscomplexobj(eta) or eta.min() < 0:
+        return False
+    return bool((gamma[eta != INFINITE_POLE] >= 0).all() and r_tilde(method, _LARGE_Z) > 0)
 
 
 def _ratios(method: RationalMethod, n_steps: int) -> Iterator[float]:

@@ -12,7 +12,8 @@ GUARD_DIGITS = 10
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
-    """Return `value` as an int from `low` to `high`."""
+    """Return `value` as an int from `low` to `high`. A whole float, such as 1e3, counts."""
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
     message = f"{name} must be an integer from {low} to {high}; got {value!r}"
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(message)

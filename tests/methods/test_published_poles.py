@@ -1,6 +1,7 @@
 """Rules that are stated in seconds, and poles that do not suit the solve."""
 
 import re
+import sys
 import warnings
 from itertools import product
 
@@ -17,8 +18,13 @@ from paper_repro import (
     GaussJacobi,
     Poles,
     approximation_error,
+    distance_ratio,
+    fbdf_weights,
+    poles_needed,
+    reference,
     solve_fde,
     solve_multiterm,
+    tau_star,
 )
 
 
@@ -151,3 +157,29 @@ def test_coefficients_warn_where_rounding_ruins_them():
 
 def test_balanced_truncation_stalls_at_order_six():
     assert approximation_error(BalancedTruncation(2000), 0.5, 1000, 6) == pytest.approx(2e-3, 0.1)
+
+
+def test_a_constant_just_below_zero_leaves_the_ratio_within_reach():
+    gamma, eta = own(Compressed(1e-6), n_steps=2 * 10**6)
+    ratios = [distance_ratio(Poles(gamma, eta, c), 0.5, 2 * 10**6) for c in (0, -3e-8)]
+    assert ratios[1] == pytest.approx(ratios[0], abs=1e-5)
+    with pytest.raises(ValueError, match="positive"):
+        distance_ratio(Poles(gamma, eta, -0.5), 0.5, 2 * 10**6)
+
+
+def test_the_ratio_with_a_negative_constant_is_that_of_every_step(monkeypatch):
+    poles = Poles(*own(BalancedTruncation(12)), -1e-3)
+    sampled = distance_ratio(poles, 0.5, 1000)
+    monkeypatch.setattr(sys.modules[distance_ratio.__module__], "is_positive", lambda _: False)
+    assert sampled == pytest.approx(distance_ratio(poles, 0.5, 1000), rel=0.01)
+
+
+def test_a_whole_float_counts_as_an_integer():
+    assert poles_needed(0.5, 1e6) == 86
+    assert end(GaussJacobi(6.0), 2.5e2) == end(GaussJacobi(6), 250)
+    assert len(reference.fbdf_weights(0.5, 1e1)) == len(fbdf_weights(0.5, 1e1, 2.0)) == 11
+    assert GaussJacobi(6).method(0.5, 1.0, 1e2).coefficients()[1][0] == 1
+    assert FBDFDerivative(0.5, 1, 1e-3, 1e3, 2.0).n_poles == 18
+    assert tau_star(0.5, 4.0, 1e2) == tau_star(0.5, 4, 100)
+    with pytest.raises(TypeError, match="must be an integer"):
+        poles_needed(0.5, 10.5)

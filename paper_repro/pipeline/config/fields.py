@@ -14,11 +14,12 @@ class AmbiguousError(ValueError):
 
 @dataclass(frozen=True)
 class Kind:
-    """Numbers that pass `test`, described by `words`."""
+    """Numbers that pass `test`, described by `words`. With `int_if_whole`, 5.0 becomes 5."""
 
     words: str
     test: Callable[[float], bool]
     whole: bool = False
+    int_if_whole: bool = False
 
     def convert(self, value: object) -> float:
         """Return `value`, which may be text such as 1e-3 or 24/256, or raise ValueError."""
@@ -41,7 +42,7 @@ class Kind:
             raise ValueError(f"must be {self.words}; got {reprlib.repr(value)}{hint}") from None
         if not self.test(number) or (self.whole and not number.is_integer()):
             raise ValueError(f"must be {self.words}; got {number:.10g}")
-        return int(number) if self.whole else number
+        return int(number) if (self.whole or self.int_if_whole) and number.is_integer() else number
 
 
 def whole(low: int, high: int) -> Kind:

@@ -276,8 +276,15 @@ _USUAL_KEYS = {
     "n_points": (Points, Annotated[list[int], several(whole(1, 2000), _MAX_CURVES)]),
     "tau": (Tau, Annotated[list[float], several(real(1e-6, 100), _MAX_CURVES)]),
 }
-_NUMBER = Kind("a number", math.isfinite)
-_OTHER_KEYS = (Annotated[float, one(_NUMBER)], Annotated[list[float], several(_NUMBER, 48)])
+
+
+def _type_of(key: str, default: object) -> Any:
+    """Return that of a key in a new section. Where the default has ints, 5 stays an int."""
+    values = default if isinstance(default, list) else [default]
+    has_ints = all(str(value).lstrip("+-").isdigit() for value in values)
+    kind = Kind("a number", math.isfinite, int_if_whole=has_ints)
+    other = Annotated[int | float, one(kind)], Annotated[list[int | float], several(kind, 48)]
+    return _USUAL_KEYS.get(key, other)[isinstance(default, list)]
 
 
 def _model(defaults: Mapping[str, Any]) -> type[Config]:
@@ -286,10 +293,7 @@ def _model(defaults: Mapping[str, Any]) -> type[Config]:
     for name in sorted(set(catalogue.DATASETS.values()) - Config.model_fields.keys()):
         if name not in defaults:
             raise ConfigError(f"the figure extra_{name} needs a section {name} in {DEFAULT_CONFIG}")
-        keys: dict[str, Any] = {
-            key: _USUAL_KEYS.get(key, _OTHER_KEYS)[isinstance(value, list)]
-            for key, value in defaults[name].items()
-        }
+        keys = {key: _type_of(key, value) for key, value in defaults[name].items()}
         sections[name] = create_model(name, __base__=Section, **keys)
     return create_model("Config", __base__=Config, **sections) if sections else Config
 

@@ -126,5 +126,7 @@ def test_a_new_figure_needs_no_schema(tmp_path, monkeypatch):
     monkeypatch.setattr(schema, "DEFAULT_CONFIG", path)
     monkeypatch.setitem(catalogue.DATASETS, "new", "new")
     assert resolve({})["new"] == {"alpha": 0.5, "n_poles": [2], "c": 3}
+    given = (resolve({"new": {"c": c}})["new"]["c"] for c in (5, "1e3", 2.5))
+    assert list(map(repr, given)) == ["5", "1000", "2.5"]
     with pytest.raises(ConfigError, match=r"new\.alpha must be"):
         resolve({"new": {"alpha": 2}})
