@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from paper_repro import reference
+    from paper_repro.checks import AccuracyWarning
+    from paper_repro.extensions.approximation_error import approximation_error
+    from paper_repro.extensions.balanced_truncation import BalancedTruncation
+    from paper_repro.extensions.compressed import Compressed
+    from paper_repro.extensions.distance_ratio import distance_ratio, poles_needed
     from paper_repro.extensions.fbdf_derivative import FBDFDerivative
+    from paper_repro.extensions.given_poles import Poles
     from paper_repro.extensions.l1_derivative import L1Derivative
-    from paper_repro.methods.approximation_error import approximation_error
-    from paper_repro.methods.balanced_truncation import BalancedTruncation
     from paper_repro.methods.bdf import fbdf_weights
-    from paper_repro.methods.checks import AccuracyWarning
-    from paper_repro.methods.compressed import Compressed
-    from paper_repro.methods.distance_ratio import distance_ratio, poles_needed
     from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
-    from paper_repro.methods.given_poles import Poles
     from paper_repro.methods.optimal_tau import tau_star
-    from paper_repro.methods.stored_steps import FullHistory, ShortMemory
     from paper_repro.solver.core.result import Solution, SolverError
     from paper_repro.solver.differintegral import differintegral
     from paper_repro.solver.driver import solve_fde, solve_multiterm
     from paper_repro.solver.response.forced import forced_response
+    from paper_repro.solver.uniform.stored_steps import FullHistory, ShortMemory
 
 __all__ = [
     "AccuracyWarning",
@@ -52,23 +52,23 @@ __all__ = [
 ]
 
 _MODULES = {
-    "AccuracyWarning": "methods.checks",
-    "BalancedTruncation": "methods.balanced_truncation",
-    "Compressed": "methods.compressed",
+    "AccuracyWarning": "checks",
+    "BalancedTruncation": "extensions.balanced_truncation",
+    "Compressed": "extensions.compressed",
     "FBDFDerivative": "extensions.fbdf_derivative",
-    "FullHistory": "methods.stored_steps",
+    "FullHistory": "solver.uniform.stored_steps",
     "GaussJacobi": "methods.gauss_jacobi",
     "L1Derivative": "extensions.l1_derivative",
-    "Poles": "methods.given_poles",
-    "ShortMemory": "methods.stored_steps",
+    "Poles": "extensions.given_poles",
+    "ShortMemory": "solver.uniform.stored_steps",
     "Solution": "solver.core.result",
     "SolverError": "solver.core.result",
-    "approximation_error": "methods.approximation_error",
+    "approximation_error": "extensions.approximation_error",
     "differintegral": "solver.differintegral",
-    "distance_ratio": "methods.distance_ratio",
+    "distance_ratio": "extensions.distance_ratio",
     "fbdf_weights": "methods.bdf",
     "forced_response": "solver.response.forced",
-    "poles_needed": "methods.distance_ratio",
+    "poles_needed": "extensions.distance_ratio",
     "solve_fde": "solver.driver",
     "solve_multiterm": "solver.driver",
     "tau_hat": "methods.gauss_jacobi",

@@ -18,7 +18,7 @@ from paper_repro.pipeline.freshness.imports import sources
 from paper_repro.pipeline.layout import PACKAGE
 from tests.project import ROOT, Project
 
-_BELOW_ALL = {"arrays.py", "formats.py"}
+_BELOW_ALL = {"arrays.py", "checks.py", "formats.py"}
 _MATHEMATICS = _BELOW_ALL | {"methods", "extensions"}
 MAY_IMPORT = {
     "reference": set(),

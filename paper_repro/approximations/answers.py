@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from paper_repro.methods.approximation_error import HasPoles
-from paper_repro.methods.given_poles import Poles
+from paper_repro.extensions.approximation_error import HasPoles
+from paper_repro.extensions.given_poles import Poles
 from paper_repro.methods.rational import RationalMethod
 
 Rule = Callable[[float, int, int, int], Any]

@@ -9,9 +9,9 @@ import numpy as np
 
 from paper_repro.approximations.answers import RuleError
 from paper_repro.approximations.trial import Trial
-from paper_repro.methods.approximation_error import error_of, fewest_poles
-from paper_repro.methods.balanced_truncation import lower_bound
-from paper_repro.methods.distance_ratio import is_positive, ratio_of, rounding_level
+from paper_repro.extensions.approximation_error import error_of, fewest_poles
+from paper_repro.extensions.balanced_truncation import lower_bound
+from paper_repro.extensions.distance_ratio import is_positive, ratio_of, rounding_level
 from paper_repro.methods.optimal_tau import round_off
 from paper_repro.methods.rational import RationalMethod
 

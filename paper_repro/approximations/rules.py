@@ -10,14 +10,14 @@ from functools import lru_cache
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.extensions.approximation_error import error_of
+from paper_repro.extensions.balanced_tau import tau_balanced
+from paper_repro.extensions.balanced_truncation import BalancedTruncation
+from paper_repro.extensions.compressed import symbol_contour, trapezoidal_method
+from paper_repro.extensions.given_poles import Poles
 from paper_repro.methods import optimal_tau
-from paper_repro.methods.approximation_error import error_of
-from paper_repro.methods.balanced_tau import tau_balanced
-from paper_repro.methods.balanced_truncation import BalancedTruncation
-from paper_repro.methods.compressed import symbol_contour, trapezoidal_method
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.gauss_legendre import gauss_legendre_method
-from paper_repro.methods.given_poles import Poles
 from paper_repro.methods.rational import RationalMethod
 
 # The trapezoidal rule is tried at this many of the tightest tolerances that k poles allow.

@@ -9,7 +9,7 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.benchmark import recordings, user_problems
 from paper_repro.benchmark.row import Run, Status
-from paper_repro.methods.compressed import Compressed
+from paper_repro.extensions.compressed import Compressed
 from paper_repro.problems import collection, diffusion, elements, paper, small
 from paper_repro.problems.collection import CASES, Reference
 from paper_repro.problems.problem import Problem

@@ -11,8 +11,8 @@ from paper_repro.arrays import Array
 from paper_repro.benchmark import peers, recordings, user_files
 from paper_repro.benchmark.row import Run
 from paper_repro.extensions.fbdf_derivative import FBDFDerivative
-from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.problem import Problem
+from paper_repro.solver.uniform.stored_steps import FullHistory
 
 Solver = Callable[[Problem, Run], tuple[Array, Array]]
 PAPERS_METHOD = "Gauss-Jacobi"

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from paper_repro import checks
 from paper_repro.arrays import Array
 from paper_repro.benchmark.user_files import InterfaceError, executed
-from paper_repro.methods import checks
-from paper_repro.methods.checks import AccuracyWarning
+from paper_repro.checks import AccuracyWarning
 from paper_repro.problems.collection import JUDGE_RTOL, Reference
 from paper_repro.problems.problem import Case, Problem
 from paper_repro.solver.core import arguments

@@ -4,15 +4,15 @@ import numpy as np
 
 from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Datasets, Finding, at, claim, listed
+from paper_repro.extensions.balanced_tau import tau_balanced
+from paper_repro.extensions.distance_ratio import distance_ratio
 from paper_repro.formats import number
-from paper_repro.methods.balanced_tau import tau_balanced
 from paper_repro.methods.bdf import bdf_power
-from paper_repro.methods.distance_ratio import distance_ratio
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.optimal_tau import compare_taus, tau_star
 from paper_repro.methods.rational import matrix_error
-from paper_repro.methods.stored_steps import FullHistory, ShortMemory
 from paper_repro.problems.small import relaxation
+from paper_repro.solver.uniform.stored_steps import FullHistory, ShortMemory
 
 
 def _grids(datasets: Datasets) -> tuple[list[Data], str]:

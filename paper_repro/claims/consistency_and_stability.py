@@ -8,8 +8,8 @@ import numpy as np
 from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Claim, Datasets, Finding, at, claim, listed
 from paper_repro.experiments.consistency import q
+from paper_repro.extensions.compressed import Compressed
 from paper_repro.methods.bdf import bdf_symbol
-from paper_repro.methods.compressed import Compressed
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin
 from paper_repro.problems.problem import Problem

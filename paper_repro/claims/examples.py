@@ -7,10 +7,10 @@ from paper_repro.claims.claim import Datasets, Finding, at, claim, listed
 from paper_repro.experiments.recursion import rounding_error, rounding_estimate
 from paper_repro.methods.bdf import fbdf_weights
 from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
-from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin
 from paper_repro.problems.paper import nigmatullin_eigenvalue
 from paper_repro.problems.small import relaxation, relaxation_solution
+from paper_repro.solver.uniform.stored_steps import FullHistory
 
 
 def _figure_8(data: Data) -> str:

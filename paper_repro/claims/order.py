@@ -8,10 +8,10 @@ from mpmath import mp
 
 from paper_repro.claims.claim import Datasets, Finding, at, claim, listed
 from paper_repro.methods.gauss_jacobi import tau_hat
-from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.problem import Problem
 from paper_repro.reference import rational, weights
 from paper_repro.reference.recursion import Linear
+from paper_repro.solver.uniform.stored_steps import FullHistory
 
 
 def _fitted_order(problem: Problem, exact: float, steps: tuple[int, ...], **options: Any) -> float:

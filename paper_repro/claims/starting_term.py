@@ -11,12 +11,12 @@ from paper_repro.arrays import Array, lower_toeplitz
 from paper_repro.claims.claim import Datasets, Finding, at, claim
 from paper_repro.methods.bdf import fbdf_weights
 from paper_repro.methods.gauss_jacobi import tau_hat
-from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.small import relaxation
 from paper_repro.reference import rational, weights
 from paper_repro.reference.recursion import Linear
 from paper_repro.reference.special import mittag_leffler
 from paper_repro.solver.uniform.starting_term import solution_exponents
+from paper_repro.solver.uniform.stored_steps import FullHistory
 
 
 def _errors_without_term(p: int, k: int, n: int, tau: float) -> list[float]:

@@ -13,8 +13,8 @@ from paper_repro.approximations.measures import RATIO, Case, Measure
 from paper_repro.approximations.trial import Trial
 from paper_repro.arrays import Data
 from paper_repro.experiments import rule_views
-from paper_repro.methods.distance_ratio import rounding_level
-from paper_repro.methods.given_poles import INFINITE_POLE
+from paper_repro.extensions.distance_ratio import rounding_level
+from paper_repro.extensions.given_poles import INFINITE_POLE
 from paper_repro.methods.optimal_tau import round_off
 
 # The views that march an equation take at most this many steps.

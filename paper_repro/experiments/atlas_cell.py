@@ -3,7 +3,7 @@
 import numpy as np
 
 from paper_repro.arrays import Data
-from paper_repro.methods.balanced_tau import tau_balanced
+from paper_repro.extensions.balanced_tau import tau_balanced
 from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
 from paper_repro.methods.optimal_tau import compare_taus, round_off
 from paper_repro.methods.rational import matrix_error

@@ -9,9 +9,9 @@ import numpy as np
 from paper_repro.approximations import rules
 from paper_repro.approximations.answers import method_of
 from paper_repro.arrays import Array, Data
-from paper_repro.methods.approximation_error import error_of, fewest_poles
-from paper_repro.methods.balanced_truncation import lower_bound
-from paper_repro.methods.compressed import Compressed, symbol_contour, symbol_error
+from paper_repro.extensions.approximation_error import error_of, fewest_poles
+from paper_repro.extensions.balanced_truncation import lower_bound
+from paper_repro.extensions.compressed import Compressed, symbol_contour, symbol_error
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.methods.gauss_legendre import gauss_legendre_method
 from paper_repro.methods.optimal_tau import round_off

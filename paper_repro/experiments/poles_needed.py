@@ -3,8 +3,8 @@
 import numpy as np
 
 from paper_repro.arrays import Data
+from paper_repro.extensions.distance_ratio import poles_needed
 from paper_repro.extensions.fbdf_derivative import rule_of_thumb
-from paper_repro.methods.distance_ratio import poles_needed
 
 _RATIOS = (1, 0.1)
 

@@ -11,9 +11,9 @@ from numpy.polynomial import Polynomial
 from paper_repro.arrays import EPS, Array, Data
 from paper_repro.methods.bdf import bdf_norm
 from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
-from paper_repro.methods.stored_steps import FullHistory
 from paper_repro.problems.small import relaxation
 from paper_repro.reference import rational
+from paper_repro.solver.uniform.stored_steps import FullHistory
 
 
 def rounded_coefficients(alpha: float, k: int, tau: float) -> tuple[list[float], list[float]]:

@@ -7,7 +7,7 @@ from paper_repro.benchmark import probes
 from paper_repro.benchmark.row import Run
 from paper_repro.benchmark.solvers import PAPERS_METHOD
 from paper_repro.benchmark.table import Table
-from paper_repro.methods.distance_ratio import poles_needed
+from paper_repro.extensions.distance_ratio import poles_needed
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 
 _SOLVERS = ("FBDF1", "order 1", PAPERS_METHOD, "own loop")

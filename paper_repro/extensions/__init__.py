@@ -1,1 +1,1 @@
-"""Our additions to the paper's mathematics."""
+"""Our additions to the paper: other rules for the poles, their measures, and the derivatives."""

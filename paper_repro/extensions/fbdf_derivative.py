@@ -12,13 +12,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from paper_repro import checks
 from paper_repro.arrays import Array
+from paper_repro.extensions.approximation_error import HasPoles, with_poles
 from paper_repro.extensions.derivative import Derivative
-from paper_repro.methods import checks
-from paper_repro.methods.approximation_error import HasPoles, with_poles
+from paper_repro.extensions.given_poles import Poles, warn_if_unsuitable
 from paper_repro.methods.bdf import bdf_coefficients
 from paper_repro.methods.gauss_jacobi import GaussJacobi
-from paper_repro.methods.given_poles import Poles, warn_if_unsuitable
 
 _BDF = {order: bdf_coefficients(order) for order in (1, 2)}
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from paper_repro import checks
 from paper_repro.arrays import Array
 from paper_repro.extensions.derivative import Derivative
-from paper_repro.methods import checks
-from paper_repro.methods.exponential_sum import exponential_sum
+from paper_repro.extensions.exponential_sum import exponential_sum
 
 # Steps are differences of rounded times, so either limit may be missed by this share of `min_step`.
 _SLACK = 1e-4

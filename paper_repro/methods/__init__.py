@@ -1,1 +1,1 @@
-"""The paper's mathematics: coefficients, quadrature, rational approximations and its march."""
+"""The paper's mathematics. Each module computes quantities that the paper defines."""

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 
 # The coefficients of b^e decay like 0.864^j at p = 6, and faster below: 1e-25 after this many.
 _SMOOTH_TERMS = 400

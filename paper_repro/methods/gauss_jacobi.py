@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paper_repro.methods import checks
+from paper_repro import checks
 from paper_repro.methods.quadrature import jacobi_rule
 from paper_repro.methods.rational import RationalMethod
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.optimize import minimize
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.methods.bdf import bdf_power
 from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
 from paper_repro.methods.rational import matrix_error

@@ -7,7 +7,7 @@ import numpy as np
 from paper_repro.arrays import Array
 
 
-def _golub_welsch(diagonal: Array, off_diagonal: Array) -> tuple[Array, Array]:
+def golub_welsch(diagonal: Array, off_diagonal: Array) -> tuple[Array, Array]:
     """Return the ascending nodes of a Jacobi matrix, and weights that sum to 1."""
     nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(off_diagonal, -1))
     return nodes, vectors[0] ** 2
@@ -26,25 +26,11 @@ def jacobi_rule(alpha: float, k: int) -> tuple[Array, Array]:
     n = n[1:]
     squares = (n - 1 + alpha) * (n - alpha) / (2 * n - 1) ** 2
     squares[:1] *= 2
-    return _golub_welsch(diagonal, np.sqrt(squares))
+    return golub_welsch(diagonal, np.sqrt(squares))
 
 
 def legendre_rule(k: int) -> tuple[Array, Array]:
     """Return the k-point rule for the weight 1. SciPy's loses digits in its outer weights."""
     n = np.arange(1.0, k)
-    nodes, shares = _golub_welsch(np.zeros(k), n / np.sqrt(4 * n**2 - 1))
+    nodes, shares = golub_welsch(np.zeros(k), n / np.sqrt(4 * n**2 - 1))
     return nodes, 2 * shares
-
-
-def condensed_rule(nodes: Array, weights: Array, k: int) -> tuple[Array, Array]:
-    """Return the k-point Gauss rule of a discrete positive measure, by the Lanczos process."""
-    mass = weights.sum()
-    basis = np.sqrt(weights / mass)[None, :]
-    for _ in range(k - 1):
-        vector = nodes * basis[-1]
-        for _ in range(2):  # one pass leaves the vectors short of orthogonal
-            vector -= basis.T @ (basis @ vector)
-        basis = np.vstack([basis, vector / np.linalg.norm(vector)])
-    jacobi = (basis * nodes) @ basis.T
-    points, shares = _golub_welsch(np.diag(jacobi), np.diag(jacobi, -1))
-    return points, mass * shares

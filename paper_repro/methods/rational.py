@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.methods.bdf import bdf_coefficients, bdf_power, bdf_symbol
-from paper_repro.methods.poles import PoleRecursion
+from paper_repro.methods.pole_recursion import PoleRecursion
 
 # This many fractions are evaluated at a time, which bounds the memory.
 _CHUNK = 2**20

@@ -8,11 +8,11 @@ from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike
 from scipy import special
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
-from paper_repro.methods.piecewise import fractional_integral
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.times import elapsed, read_times
+from paper_repro.solver.piecewise import fractional_integral
 
 # The degree of the interpolant -> the highest derivative that it has.
 _HIGHEST = {1: 1, 3: 2}

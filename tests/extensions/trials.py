@@ -12,7 +12,7 @@ from paper_repro.plots import style
 from paper_repro.problems.problem import Problem
 from paper_repro.problems.small import relaxation, relaxation_solution
 from tests.extensions.loops import by_fbdf, by_l1
-from tests.methods.predictions import KINDS
+from tests.extensions.predictions import KINDS
 from tests.project import ROOT
 
 

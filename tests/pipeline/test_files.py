@@ -42,4 +42,4 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
 def test_sources_follow_imports_but_not_re_exports():
     names = {path.relative_to(PACKAGE).as_posix() for path in sources("experiments.stability")}
     assert {"experiments/stability.py", "methods/quadrature.py"} <= names
-    assert not {"__init__.py", "solver/driver.py", "methods/compressed.py"} & names
+    assert not {"__init__.py", "solver/driver.py", "extensions/compressed.py"} & names

@@ -45,7 +45,7 @@ ORDERS = [-2, -1.7, -1, -0.5, -1e-9, 1e-9, 0.3, 1 - 1e-9]
 )
 @pytest.mark.slow
 def test_noisy_samples(degree, alpha, grid, monkeypatch):
-    monkeypatch.setattr("paper_repro.methods.piecewise._BLOCK", 2000)
+    monkeypatch.setattr("paper_repro.solver.piecewise._BLOCK", 2000)
     t, y = GRIDS[grid], 1 + np.random.default_rng(1).normal(size=120)
     found = differintegral(y, t, alpha, degree=degree)
     for at in (1, 7, 60, 119):

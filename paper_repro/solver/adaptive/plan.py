@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.system import System
 

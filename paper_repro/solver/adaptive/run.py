@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.methods.checks import AccuracyWarning
+from paper_repro.checks import AccuracyWarning
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.failures import CONSTRAINTS_HINT, MASS_HINT, UNEXPLAINED, StepError
 from paper_repro.solver.adaptive.output.events import Events

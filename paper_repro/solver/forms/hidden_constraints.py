@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from paper_repro.arrays import EPS, Array
-from paper_repro.methods.checks import AccuracyWarning
+from paper_repro.checks import AccuracyWarning
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.linear import Matrix, as_array
 from paper_repro.solver.core.root import sizes_of

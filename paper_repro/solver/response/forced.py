@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.solver.adaptive.plan import DEFAULT_RTOL, MAX_RTOL, MIN_RTOL
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.times import elapsed

@@ -9,7 +9,6 @@ from scipy import linalg, sparse
 
 from paper_repro.arrays import Array, lower_toeplitz
 from paper_repro.methods.bdf import bdf_power
-from paper_repro.methods.scheme import PowerDefect, Scheme
 from paper_repro.solver.core.capacity import require_memory
 from paper_repro.solver.core.equation import Equation
 from paper_repro.solver.core.linear import Matrix, factorise, factorise_stages, row_weights
@@ -23,6 +22,7 @@ from paper_repro.solver.core.root import (
 )
 from paper_repro.solver.uniform.grid import Grid
 from paper_repro.solver.uniform.plan import Plan
+from paper_repro.solver.uniform.scheme import PowerDefect, Scheme
 from paper_repro.solver.uniform.starting_term import StartingTerm, trusted_exponents, vandermonde
 
 # Up to this size, each component of a system chooses its own exponents.

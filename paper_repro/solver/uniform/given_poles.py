@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paper_repro.methods.given_poles import Poles, warn_if_unsuitable
+from paper_repro.extensions.given_poles import Poles, warn_if_unsuitable
 from paper_repro.methods.rational import RationalMethod, r_tilde
 from paper_repro.solver.core.system import System
 

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from paper_repro.arrays import Array
-from paper_repro.methods.approximation_error import HasPoles
+from paper_repro.extensions.approximation_error import HasPoles
 from paper_repro.methods.bdf import bdf_power
-from paper_repro.methods.poles import PoleRecursion
+from paper_repro.methods.pole_recursion import PoleRecursion
 from paper_repro.methods.rational import RationalMethod, summed_weights
-from paper_repro.methods.scheme import Scheme
-from paper_repro.methods.stored_steps import FullHistory, ShortMemory
 from paper_repro.solver.core.capacity import require_memory
+from paper_repro.solver.uniform.scheme import Scheme
+from paper_repro.solver.uniform.stored_steps import FullHistory, ShortMemory
 
 HistoryChoice = HasPoles | FullHistory | ShortMemory
 

@@ -4,16 +4,16 @@ import reprlib
 from dataclasses import dataclass
 from typing import Any
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
-from paper_repro.methods.compressed import Compressed
-from paper_repro.methods.given_poles import Poles
-from paper_repro.methods.scheme import Scheme
+from paper_repro.extensions.compressed import Compressed
+from paper_repro.extensions.given_poles import Poles
 from paper_repro.solver.core.capacity import require_output_memory
 from paper_repro.solver.core.system import System
 from paper_repro.solver.uniform.given_poles import check_poles
 from paper_repro.solver.uniform.grid import Grid
 from paper_repro.solver.uniform.older_steps import HistoryChoice
+from paper_repro.solver.uniform.scheme import Scheme
 from paper_repro.solver.uniform.starting_term import choose_exponents
 
 DEFAULT_HISTORY = Compressed(tol=1e-10)

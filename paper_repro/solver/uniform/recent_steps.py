@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.methods.approximation_error import HasPoles
+from paper_repro.extensions.approximation_error import HasPoles
 from paper_repro.solver.uniform.older_steps import build_store
 from paper_repro.solver.uniform.plan import Plan
 from paper_repro.solver.uniform.starting_term import StartingTerm

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.methods.bdf import bdf_coefficients
-from paper_repro.methods.scheme import PowerDefect, Scheme
+from paper_repro.solver.uniform.scheme import PowerDefect, Scheme
 
 MAX_TERMS = 12
 _DEFAULT_CONDITION = 1e7

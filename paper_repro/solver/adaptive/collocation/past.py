@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.methods.exponential_sum import exponential_sum
+from paper_repro.extensions.exponential_sum import exponential_sum
 from paper_repro.solver.adaptive.collocation.rule import Rule
 from paper_repro.solver.adaptive.plan import Plan
 from paper_repro.solver.core.capacity import require_memory

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from paper_repro.arrays import Array
-from paper_repro.methods.exponential_sum import exponential_sum
+from paper_repro.extensions.exponential_sum import exponential_sum
 from paper_repro.solver.adaptive.collocation.rule import PoleMaps, Rule
 
 

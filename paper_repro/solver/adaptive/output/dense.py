@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.methods.checks import AccuracyWarning
+from paper_repro.checks import AccuracyWarning
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.core import arguments
 

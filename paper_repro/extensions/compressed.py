@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
+from paper_repro.extensions.exponential_sum import exponential_sum
 from paper_repro.methods.bdf import bdf_symbol
-from paper_repro.methods.exponential_sum import exponential_sum
 from paper_repro.methods.rational import RationalMethod, r_tilde
 
 MIN_TOL = 1e-13

@@ -11,7 +11,7 @@ from scipy import special
 from scipy.linalg.lapack import dtbtrs
 
 from paper_repro.arrays import Array
-from paper_repro.methods.exponential_sum import exponential_sum
+from paper_repro.extensions.exponential_sum import exponential_sum
 
 _ERROR = 1e-13
 # A pole that decays by exp(-this) over the shortest piece adds nothing.

@@ -8,7 +8,7 @@ import pytest
 
 from paper_repro import FullHistory, GaussJacobi, tau_hat, tau_star
 from paper_repro.experiments import atlas_cell
-from paper_repro.methods.balanced_tau import tau_balanced
+from paper_repro.extensions.balanced_tau import tau_balanced
 from paper_repro.methods.rational import matrix_error
 from paper_repro.problems.small import relaxation
 

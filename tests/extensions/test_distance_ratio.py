@@ -16,9 +16,9 @@ from paper_repro import (
     poles_needed,
     tau_star,
 )
+from paper_repro.extensions.contours import Circle, Talbot
 from paper_repro.extensions.fbdf_derivative import rule_of_thumb
-from paper_repro.methods.coefficients import Circle, Talbot
-from tests.methods import predictions
+from tests.extensions import predictions
 
 
 def marched(weights, mu):

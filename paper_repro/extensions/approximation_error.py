@@ -7,12 +7,12 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from paper_repro.methods import checks
-from paper_repro.methods.balanced_truncation import BalancedTruncation
+from paper_repro import checks
+from paper_repro.extensions.balanced_truncation import BalancedTruncation
+from paper_repro.extensions.compressed import Compressed
+from paper_repro.extensions.given_poles import Poles
 from paper_repro.methods.bdf import bdf_power
-from paper_repro.methods.compressed import Compressed
 from paper_repro.methods.gauss_jacobi import GaussJacobi
-from paper_repro.methods.given_poles import Poles
 from paper_repro.methods.rational import RationalMethod, matrix_error
 
 HasPoles = Compressed | GaussJacobi | BalancedTruncation | Poles

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from paper_repro.methods import checks
+from paper_repro import checks
 
 
 @dataclass(frozen=True)

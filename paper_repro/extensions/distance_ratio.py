@@ -17,13 +17,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
-from paper_repro.methods.approximation_error import HasPoles, fewest_poles, with_poles
+from paper_repro.extensions.approximation_error import HasPoles, fewest_poles, with_poles
+from paper_repro.extensions.contours import Circle, Talbot
+from paper_repro.extensions.given_poles import INFINITE_POLE
 from paper_repro.methods.bdf import bdf_coefficients, difference_form
-from paper_repro.methods.coefficients import Circle, Talbot
 from paper_repro.methods.gauss_jacobi import MAX_POINTS, GaussJacobi
-from paper_repro.methods.given_poles import INFINITE_POLE
 from paper_repro.methods.rational import RationalMethod, r_tilde
 
 # With these, the ratios in the tests are within 1% of those from marching every step.

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.methods import checks
 from paper_repro.methods.gauss_jacobi import MAX_POINTS
-from paper_repro.methods.poles import PoleRecursion
+from paper_repro.methods.pole_recursion import PoleRecursion
 from paper_repro.methods.rational import RationalMethod
 
 # A constant c is kept as the fraction c eta / (eta + z) with this eta, which float64 cannot tell

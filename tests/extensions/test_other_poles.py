@@ -13,8 +13,8 @@ from paper_repro import (
     approximation_error,
     solve_fde,
 )
-from paper_repro.methods.approximation_error import fewest_poles
-from paper_repro.methods.balanced_truncation import lower_bound
+from paper_repro.extensions.approximation_error import fewest_poles
+from paper_repro.extensions.balanced_truncation import lower_bound
 from paper_repro.methods.bdf import bdf_coefficients
 
 

@@ -1,6 +1,6 @@
 """Does the distance ratio foretell what happens on other equations?
 
-`./run python -m tests.methods.predictions` prints the figures that docs/method.md gives.
+`./run python -m tests.extensions.predictions` prints the figures that docs/method.md gives.
 """
 
 from math import gamma

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from paper_repro import checks
 from paper_repro.arrays import EPS, Array
-from paper_repro.methods import checks
-from paper_repro.methods.compressed import symbol_contour, trapezoidal_method
+from paper_repro.extensions.compressed import symbol_contour, trapezoidal_method
 from paper_repro.methods.gauss_jacobi import MAX_POINTS
 from paper_repro.methods.rational import RationalMethod
 

@@ -3,7 +3,7 @@ import pytest
 from mpmath import mp
 
 from paper_repro import reference
-from paper_repro.methods.scheme import PowerDefect, Scheme
+from paper_repro.solver.uniform.scheme import PowerDefect, Scheme
 
 
 def defect_by_definition(scheme, sigma, n):

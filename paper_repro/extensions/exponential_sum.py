@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.methods.quadrature import condensed_rule
+from paper_repro.methods.quadrature import golub_welsch
 
 
 def exponential_sum(
@@ -67,3 +67,17 @@ def _tail(power: float, spacing: float, points: int) -> tuple[Array, Array]:
     weights[-1] /= -math.expm1(-power * spacing)
     nodes, weights = condensed_rule(nodes, weights, points)
     return np.maximum(nodes, 1e-18), weights
+
+
+def condensed_rule(nodes: Array, weights: Array, k: int) -> tuple[Array, Array]:
+    """Return the k-point Gauss rule of a discrete positive measure, by the Lanczos process."""
+    mass = weights.sum()
+    basis = np.sqrt(weights / mass)[None, :]
+    for _ in range(k - 1):
+        vector = nodes * basis[-1]
+        for _ in range(2):  # one pass leaves the vectors short of orthogonal
+            vector -= basis.T @ (basis @ vector)
+        basis = np.vstack([basis, vector / np.linalg.norm(vector)])
+    jacobi = (basis * nodes) @ basis.T
+    points, shares = golub_welsch(np.diag(jacobi), np.diag(jacobi, -1))
+    return points, mass * shares

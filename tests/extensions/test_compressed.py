@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from paper_repro import Compressed, fbdf_weights
-from paper_repro.methods.quadrature import condensed_rule
+from paper_repro.extensions.exponential_sum import condensed_rule
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99])
