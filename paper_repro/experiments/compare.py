@@ -3,7 +3,7 @@
 import math
 
 from paper_repro.arrays import Data
-from paper_repro.benchmark import judge
+from paper_repro.benchmark import reference_solve
 from paper_repro.benchmark.ladder import climb
 from paper_repro.benchmark.row import PAPERS_HISTORY
 from paper_repro.benchmark.table import Table
@@ -26,7 +26,7 @@ def compute(
 ) -> Data:
     """Return the rows of a solver. A file is empty for a solver or a problem of ours."""
     if judge_file:
-        judge.use(problem_file, judge_file)
+        reference_solve.use(problem_file, judge_file)
     table = Table(time_limit, repeat_time)
     seconds = math.inf if solver == "adaptive" else enough_time
     history = GaussJacobi(n_poles, None if tau == "hat" else float(tau))

@@ -18,7 +18,7 @@ from paper_repro.pipeline.config import command_line
 from paper_repro.pipeline.config.reading import ConfigError
 from paper_repro.pipeline.config.schema import resolve
 from paper_repro.pipeline.freshness import recipes, recovery
-from paper_repro.pipeline.freshness.judge import Freshness
+from paper_repro.pipeline.freshness.stale_jobs import Freshness
 from paper_repro.pipeline.layout import PACKAGE
 from paper_repro.pipeline.report.description import Description
 from paper_repro.pipeline.report.summary import summary

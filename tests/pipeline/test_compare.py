@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from paper_repro import GaussJacobi
-from paper_repro.benchmark import cases, convergence, judge, user_problems
+from paper_repro.benchmark import cases, convergence, reference_solve, user_problems
 from paper_repro.benchmark.comparison import comparison, spreadsheet
 from paper_repro.benchmark.ladder import climb
 from paper_repro.benchmark.row import Run, from_columns, select
@@ -280,9 +280,9 @@ def test_a_reference_is_solved_once_within_its_limit_and_shows_its_progress(tmp_
 def test_a_kept_reference_is_not_solved_again(tmp_path, monkeypatch):
     path, kept = tmp_path / "own.py", tmp_path / "kept"
     path.write_text(PROBLEM + "del exact")
-    kept.write_bytes(judge.solve(str(path), 60))
+    kept.write_bytes(reference_solve.solve(str(path), 60))
     monkeypatch.setattr(user_problems, "_judged", None)
-    judge.use(str(path), str(kept))
+    reference_solve.use(str(path), str(kept))
     assert user_problems.load(str(path)).solution(np.array([0.5])) == pytest.approx(0.125)
 
 

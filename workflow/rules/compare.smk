@@ -29,8 +29,8 @@ rule compare_reference:
         # A param whose function takes `output` is not compared, so a new limit reruns nothing.
         limit=lambda wildcards, output: config["compare"]["reference_time_limit"],
     shell:
-        "{params.job} judge {params.parameters:q} {params.limit} {output:q} {params.files:q}"
-        " >{log:q}"
+        "{params.job} solve_reference {params.parameters:q} {params.limit} {output:q}"
+        " {params.files:q} >{log:q}"
 
 
 rule compare_pair:

@@ -132,4 +132,4 @@ def rule_tables(data: str, outputs: Sequence[str]) -> Recipe:
 
 
 def judge(parameters: str, output: str, files: Sequence[str]) -> Recipe:
-    return Recipe(("pipeline.jobs.judge",), parameters, [*map(Path, files)], [output])
+    return Recipe(("pipeline.jobs.solve_reference",), parameters, [*map(Path, files)], [output])

@@ -8,11 +8,11 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.solver.adaptive.accuracy.defect import first_surprise
 from paper_repro.solver.adaptive.accuracy.growth_limit import GrowthLimit
-from paper_repro.solver.adaptive.accuracy.judge import Judge, Trial
 from paper_repro.solver.adaptive.accuracy.long_runs import LongRun
 from paper_repro.solver.adaptive.accuracy.missed_steps import MissedSteps
 from paper_repro.solver.adaptive.accuracy.rounding import rounding_for
 from paper_repro.solver.adaptive.accuracy.step_length import Length, StepLength
+from paper_repro.solver.adaptive.accuracy.step_trial import Judge, Trial
 from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
 from paper_repro.solver.adaptive.accuracy.watchdog import Watchdog
 from paper_repro.solver.adaptive.collocation.past import Past

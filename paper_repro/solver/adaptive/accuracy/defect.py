@@ -8,7 +8,7 @@ import numpy as np
 
 from paper_repro.arrays import Array, largest
 from paper_repro.solver.adaptive.accuracy.estimate import NO_DECAY
-from paper_repro.solver.adaptive.accuracy.judge import Trial
+from paper_repro.solver.adaptive.accuracy.step_trial import Trial
 from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.step import interpolated
 from paper_repro.solver.adaptive.newton.solver import StageNewton

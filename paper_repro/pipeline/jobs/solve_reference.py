@@ -1,10 +1,10 @@
-"""Job: judge PARAMETERS LIMIT OUTPUT FILE..., the reference solve for a user's problem."""
+"""Job: solve_reference PARAMETERS LIMIT OUTPUT FILE..., for a problem of the user's own."""
 
 import json
 import sys
 from pathlib import Path
 
-from paper_repro.benchmark import judge
+from paper_repro.benchmark import reference_solve
 from paper_repro.benchmark.user_files import InterfaceError
 from paper_repro.pipeline.atomic import replacing
 from paper_repro.pipeline.freshness import reads, recipes
@@ -15,7 +15,7 @@ def main(parameters: str, time_limit: str, output: str, *files: str) -> None:
     try:
         with recipes.judge(parameters, output, files).stamped() as record:
             with reads.recorded() as record["reads"]:
-                solved = judge.solve(json.loads(parameters)["file"], float(time_limit))
+                solved = reference_solve.solve(json.loads(parameters)["file"], float(time_limit))
             with replacing(Path(output)) as kept:
                 kept.write(solved)
     except InterfaceError as error:
