@@ -7,9 +7,9 @@ the same heading. The sentences around them are left to you.
 import math
 import re
 
-from paper_repro.benchmark.markup import table
 from paper_repro.benchmark.row import from_columns, mapping, select
 from paper_repro.benchmark.scorecard import ERRORS, time_to_reach
+from paper_repro.markup import table
 from paper_repro.pipeline import npz
 from tests.project import ROOT
 

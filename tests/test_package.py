@@ -18,7 +18,7 @@ from paper_repro.pipeline.freshness.imports import sources
 from paper_repro.pipeline.layout import PACKAGE
 from tests.project import ROOT, Project
 
-_BELOW_ALL = {"arrays.py", "checks.py", "formats.py"}
+_BELOW_ALL = {"arrays.py", "checks.py", "formats.py", "markup.py", "user_files.py"}
 _MATHEMATICS = _BELOW_ALL | {"methods", "extensions"}
 MAY_IMPORT = {
     "reference": set(),
@@ -27,7 +27,7 @@ MAY_IMPORT = {
     "solver": _MATHEMATICS,
     "problems": _MATHEMATICS | {"solver"},
     "benchmark": _MATHEMATICS | {"solver", "problems"},
-    "approximations": _MATHEMATICS | {"benchmark"},
+    "approximations": _MATHEMATICS,
     "experiments": _MATHEMATICS
     | {"approximations", "solver", "problems", "reference", "benchmark"},
     "claims": _MATHEMATICS | {"solver", "problems", "reference", "experiments"},

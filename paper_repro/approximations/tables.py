@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from paper_repro.arrays import Array, Data
-from paper_repro.benchmark.markup import in_tex, tex_document, tex_number, tex_table
 from paper_repro.formats import csv_text, number
+from paper_repro.markup import in_tex, tex_document, tex_number, tex_table
 
 _CASE_COLUMNS = ("rule", "order", "alpha", "n_steps", "n_poles")
 # The array of statuses of each view, and its name in a warning.

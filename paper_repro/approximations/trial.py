@@ -14,8 +14,8 @@ import psutil
 
 from paper_repro.approximations import rules
 from paper_repro.approximations.answers import Rule, RuleError, method_of
-from paper_repro.benchmark.user_files import cause_of, executed
 from paper_repro.methods.rational import RationalMethod
+from paper_repro.user_files import cause_of, executed
 
 Question = tuple[float, int, int, int]
 """The arguments of a rule: alpha, k, N and p."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from paper_repro import markup
 from paper_repro.arrays import Data
-from paper_repro.benchmark import convergence, markup
+from paper_repro.benchmark import convergence
 from paper_repro.benchmark.row import Row, from_columns, mapping, reason, select
 from paper_repro.benchmark.scorecard import error_measure, notes, races
 from paper_repro.formats import csv_text

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from paper_repro import markup
 from paper_repro.arrays import Data
-from paper_repro.benchmark import markup
 from paper_repro.benchmark.row import Row, from_columns, mapping, select
 from paper_repro.benchmark.scorecard import error_measure
 

@@ -14,8 +14,8 @@ import psutil
 
 from paper_repro.benchmark import cases, probes, solvers
 from paper_repro.benchmark.row import Run
-from paper_repro.benchmark.user_files import cause_of
 from paper_repro.problems.problem import Problem
+from paper_repro.user_files import cause_of
 
 Result = dict[str, Any]
 Probe = Callable[[probes.Solve, Problem], Result]

@@ -5,7 +5,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from paper_repro.benchmark import cases, isolated, solvers, user_files
+from paper_repro import user_files
+from paper_repro.benchmark import cases, isolated, solvers
 from paper_repro.benchmark.row import PAPERS_HISTORY, Run
 from paper_repro.benchmark.table import Table
 from paper_repro.methods.gauss_jacobi import GaussJacobi

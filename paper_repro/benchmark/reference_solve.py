@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from paper_repro.benchmark import isolated, user_problems
-from paper_repro.benchmark.user_files import InterfaceError
+from paper_repro.user_files import InterfaceError
 
 # Progress is reported after this many seconds, and as often again.
 _INTERVAL = 5.0

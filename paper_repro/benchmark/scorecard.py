@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from paper_repro.arrays import Data
 from paper_repro.benchmark.cases import COMMON_TIMES
-from paper_repro.benchmark.markup import in_markdown, table
 from paper_repro.benchmark.row import Row, from_columns, mapping, select
 from paper_repro.benchmark.targets import targets
+from paper_repro.markup import in_markdown, table
 
 ERRORS = (1e-2, 1e-4, 1e-8)
 # A column of the test set's tables -> how the names of its solvers begin. The fastest counts.

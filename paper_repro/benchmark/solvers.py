@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
+from paper_repro import user_files
 from paper_repro.arrays import Array
-from paper_repro.benchmark import peers, recordings, user_files
+from paper_repro.benchmark import peers, recordings
 from paper_repro.benchmark.row import Run
 from paper_repro.extensions.fbdf_derivative import FBDFDerivative
 from paper_repro.problems.problem import Problem

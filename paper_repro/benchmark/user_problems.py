@@ -15,13 +15,13 @@ from scipy import sparse
 
 from paper_repro import checks
 from paper_repro.arrays import Array
-from paper_repro.benchmark.user_files import InterfaceError, executed
 from paper_repro.checks import AccuracyWarning
 from paper_repro.problems.collection import JUDGE_RTOL, Reference
 from paper_repro.problems.problem import Case, Problem
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.result import SolverError
 from paper_repro.solver.forms.array_states import flat_value
+from paper_repro.user_files import InterfaceError, executed
 
 _REQUIRED = ("fun", "y0", "alpha", "t_end")
 _OPTIONS = ("initial_derivatives", "breakpoints", "mass")

@@ -16,9 +16,9 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from paper_repro.benchmark.user_files import MISSING
 from paper_repro.pipeline.freshness.provenance import digest
 from paper_repro.pipeline.layout import PACKAGE
+from paper_repro.user_files import MISSING
 
 # Python's audit events that name a file, and the argument that does so.
 _FILES = {"open": 0, "import": 1, "ctypes.dlopen": 0, "sqlite3.connect": 0}

@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from paper_repro.benchmark import reference_solve
-from paper_repro.benchmark.user_files import InterfaceError
 from paper_repro.pipeline.atomic import replacing
 from paper_repro.pipeline.freshness import reads, recipes
+from paper_repro.user_files import InterfaceError
 
 
 def main(parameters: str, time_limit: str, output: str, *files: str) -> None:
