@@ -66,7 +66,7 @@ def test_figure_adapts(name, overridden):
 @pytest.mark.parametrize("topic", [topic for topic, data in catalogue.TOPICS.items() if data])
 @pytest.mark.slow
 def test_claims_adapt(topic, overridden):
-    entries = check_claims.run(topic, overridden)
+    entries = [claim.judge(overridden) for claim in check_claims.claims_of(topic)]
     assert {entry["verdict"] for entry in entries} <= {*VERDICTS, NOT_TESTED}
     assert all(entry["evidence"]["range"] for entry in entries)
 
@@ -136,7 +136,9 @@ def test_the_pade_case_and_tau_hat(tau, poles, datasets_with):
     h, q = lines[-2].get_data()
     k = np.max(poles)
     assert tau == "hat" or (np.isnan(q) == (h >= 1 / (2 * k))).all()
-    entries = check_claims.run("consistency_and_stability", datasets)
+    entries = [
+        claim.judge(datasets) for claim in check_claims.claims_of("consistency_and_stability")
+    ]
     assert tau == 1 or entries[0]["verdict"] == NOT_TESTED
 
 
