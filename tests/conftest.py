@@ -1,8 +1,9 @@
 import pytest
 
+from paper_repro.approximations import record
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.jobs import compute, rank_rules
+from paper_repro.pipeline.jobs import compute
 from tests import launcher
 from tests.project import Project
 
@@ -56,4 +57,4 @@ def one_rule():
 
 @pytest.fixture(scope="session")
 def ranked_rules():
-    return rank_rules.joined([rule_data(rule) for rule in catalogue.RULES])
+    return record.joined([rule_data(rule) for rule in catalogue.RULES])

@@ -31,7 +31,7 @@ MAY_IMPORT = {
     "experiments": _MATHEMATICS
     | {"approximations", "solver", "problems", "reference", "benchmark"},
     "claims": _MATHEMATICS | {"solver", "problems", "reference", "experiments"},
-    "plots": _BELOW_ALL,
+    "plots": _BELOW_ALL | {"approximations"},  # whose record alone needs no other package
 }
 
 

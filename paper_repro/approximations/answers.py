@@ -1,7 +1,7 @@
 """Turns what a rule returns into a method."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,22 @@ from paper_repro.methods.rational import RationalMethod
 Rule = Callable[[float, int, int, int], Any]
 
 
+class Status(NamedTuple):
+    """The text that is stored for a case. A limit, unlike a fault, is no reason to warn."""
+
+    text: str
+    kind: Literal["result", "limit", "fault"]
+
+
+OK = Status("ok", "result")
+
+
 class RuleError(ValueError):
-    """A rule gave no usable poles. The message is the cause, in one line."""
+    """A rule gave no usable result. The message is the cause, in one line."""
+
+    def __init__(self, text: str, kind: Literal["limit", "fault"] = "fault") -> None:
+        super().__init__(text)
+        self.status = Status(text, kind)
 
 
 def _history(answer: Any) -> HasPoles | RationalMethod:

@@ -1,14 +1,16 @@
 """The two measures of a rule, E and the distance ratio, and the fewest poles that reach each."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from paper_repro.approximations.answers import RuleError
+from paper_repro.approximations.answers import OK, RuleError, Status
+from paper_repro.approximations.record import Axes
 from paper_repro.approximations.trial import Trial
+from paper_repro.arrays import Array
 from paper_repro.extensions.approximation_error import error_of, fewest_poles
 from paper_repro.extensions.balanced_truncation import lower_bound
 from paper_repro.extensions.distance_ratio import is_positive, ratio_of, rounding_level
@@ -37,8 +39,24 @@ class Value(NamedTuple):
     poles: int
 
 
-Measure = Callable[[Case, int], Value]
-"""It takes a case and k, and may raise `RuleError`."""
+class Measure(NamedTuple):
+    """`at` takes a case and k, and may raise `RuleError`. No rule gets below a case's `floor`."""
+
+    at: Callable[[Case, int], Value]
+    floor: Callable[[Case], float]
+
+
+class Column(NamedTuple):
+    """The values of some cases, the poles that they used, and their statuses in a flat list."""
+
+    values: Array
+    poles: Array
+    statuses: list[Status]
+
+    @property
+    def texts(self) -> Array:
+        """Those of the statuses, in the shape of the values."""
+        return np.reshape([status.text for status in self.statuses], self.values.shape)
 
 
 def _error(method: RationalMethod, n_steps: int) -> tuple[float, float]:
@@ -51,12 +69,13 @@ def _error(method: RationalMethod, n_steps: int) -> tuple[float, float]:
 
 def _ratio(method: RationalMethod, n_steps: int, enough: float) -> tuple[float, float]:
     if n_steps > _MOST_SLOW_STEPS and not is_positive(method):
-        raise RuleError(f"the ratio needs positive weights and poles above N = {_MOST_SLOW_STEPS}")
+        text = f"the ratio needs positive weights and poles above N = {_MOST_SLOW_STEPS}"
+        raise RuleError(text, "limit")
     floor = rounding_level(method.alpha, n_steps)
     return ratio_of(method, n_steps, enough) if floor < 1 else 0, floor
 
 
-def _of_rule(trial: Trial, of: Callable[[RationalMethod, int], tuple[float, float]]) -> Measure:
+def _of_rule(trial: Trial, of: Callable[..., tuple[float, float]]) -> Callable[[Case, int], Value]:
     known: dict[tuple[Case, bytes], Value] = {}  # a table gives the same poles for many k
 
     def measure(case: Case, k: int) -> Value:
@@ -69,59 +88,97 @@ def _of_rule(trial: Trial, of: Callable[[RationalMethod, int], tuple[float, floa
     return measure
 
 
+def _round_off(case: Case) -> float:
+    return round_off(case.alpha, case.n_steps, case.order)
+
+
 def _bound(case: Case, k: int) -> Value:
     if case.order > 1:
-        raise RuleError("the bound is known only for order 1")
-    return Value(
-        lower_bound(case.alpha, k, case.n_steps), round_off(case.alpha, case.n_steps, 1), k
-    )
+        raise RuleError("the bound is known only for order 1", "limit")
+    return Value(lower_bound(case.alpha, k, case.n_steps), _round_off(case), k)
 
 
-def _no_bound(case: Case, k: int) -> Value:
-    raise RuleError("the bound is known only for E")
+BOUND = Measure(_bound, _round_off)
+"""The E that no rule can beat."""
 
 
-def error(trial: Trial | None) -> Measure:
-    """Return the measure E of a rule. With no trial, it is the lower bound."""
-    return _of_rule(trial, _error) if trial else _bound
+def error(trial: Trial) -> Measure:
+    """Return the measure E of a rule."""
+    return Measure(_of_rule(trial, _error), _round_off)
 
 
-def ratio(trial: Trial | None, enough: float = np.inf) -> Measure:
+def ratio(trial: Trial, enough: float = np.inf) -> Measure:
     """Return the distance ratio of a rule, or a lower bound on it that is above `enough`."""
-    return _of_rule(trial, partial(_ratio, enough=enough)) if trial else _no_bound
+    at = _of_rule(trial, partial(_ratio, enough=enough))
+    return Measure(at, lambda case: rounding_level(case.alpha, case.n_steps))
 
 
-def fewest(
-    measure: Measure, case: Case, limit: float, floor: float, guess: int, most: int, seconds: float
-) -> tuple[float, str]:
-    """Return the fewest poles with which a measure is at most `limit`, and a status.
+def grid(axes: Axes) -> Iterator[tuple[tuple[int, ...], Case, int]]:
+    """Yield each index of [order, alpha, n, k], with its case and its k."""
+    for i, j, m, n in np.ndindex(len(axes.order), len(axes.alpha), len(axes.n), len(axes.k)):
+        case = Case(axes.order.item(i), axes.alpha.item(j), axes.n.item(m))
+        yield (i, j, m, n), case, axes.k.item(n)
 
-    For these `seconds`, every k is tried in turn. After that the measure is taken to fall with k.
-    """
-    causes: dict[int, str] = {}
+
+def on_grid(measure: Measure, axes: Axes) -> Column:
+    """Return a measure in every case, with NaN where it has no result."""
+    values, poles = np.full((2, *map(len, (axes.order, axes.alpha, axes.n, axes.k))), np.nan)
+    statuses = []
+    for index, case, k in grid(axes):
+        try:
+            value, floor, poles[index] = measure.at(case, k)
+            if not value > floor:
+                raise RuleError("the error is below the level of rounding", "limit")
+            values[index] = value
+            statuses.append(OK)
+        except RuleError as cause:
+            statuses.append(cause.status)
+    return Column(values, poles, statuses)
+
+
+def counts(measure: Measure, axes: Axes, limit: float, most: int, seconds: float = 0) -> Column:
+    """Return the fewest poles with which a measure is at most `limit`, at each N of `fewest_n`."""
+    values, statuses, guess = np.full(len(axes.fewest_n), np.nan), [], axes.case_k.item()
+    for i, n in enumerate(axes.fewest_n.tolist()):
+        case = Case(axes.case_order.item(), axes.case_alpha.item(), n)
+        values[i], status = _fewest(measure, case, limit, guess, most, seconds)
+        guess = guess if np.isnan(values[i]) else int(values[i])
+        statuses.append(status)
+    return Column(values, values, statuses)
+
+
+def _fewest(
+    measure: Measure, case: Case, limit: float, guess: int, most: int, seconds: float
+) -> tuple[float, Status]:
+    """For these `seconds`, try every k in turn. After that, take the measure to fall with k."""
+    causes: dict[int, Status] = {}
 
     def value(k: int) -> float:
         try:
-            return measure(case, k).value
+            return measure.at(case, k).value
         except RuleError as cause:
-            causes[k] = str(cause)
+            causes[k] = cause.status
             return np.nan
 
-    k, deadline = 1, time.monotonic() + seconds
+    k, deadline, floor = 1, time.monotonic() + seconds, measure.floor(case)
     while limit >= floor and k <= most and time.monotonic() < deadline:
         if value(k) <= limit:
-            return measure(case, k).poles, "ok"
+            return measure.at(case, k).poles, OK
         k += 1
     found = np.nan if k > most else fewest_poles(value, limit, floor, max(k, guess), most)
     if found == np.inf:
-        return np.nan, "rounding keeps it from this error"
+        return np.nan, Status("rounding keeps it from this error", "limit")
     skipped = f"the time limit left some k from {k} on untried" if seconds and k <= most else ""
     if not np.isnan(found):
-        return measure(case, int(found)).poles, f"{skipped}, so fewer may do" if skipped else "ok"
-    if most not in causes:
-        if (size := measure(case, most).poles) < most and seconds:
-            return np.nan, skipped or f"more than its {size} poles are needed"
-        return np.nan, skipped or f"more than {most} poles are needed"
-    if k > most and len(causes) < most:  # every k was tried, and some gave poles
-        return np.nan, f"no k that it has is enough. At k = {most}: {causes[most]}"
-    return np.nan, causes[most]
+        status = Status(f"{skipped}, so fewer may do", "fault") if skipped else OK
+        return measure.at(case, int(found)).poles, status
+    if most in causes:
+        if k > most and len(causes) < most:  # every k was tried, and some gave poles
+            text = f"no k that it has is enough. At k = {most}: {causes[most].text}"
+            return np.nan, Status(text, "fault")
+        return np.nan, causes[most]
+    if skipped:
+        return np.nan, Status(skipped, "fault")
+    size = measure.at(case, most).poles
+    needed = f"its {size}" if size < most and seconds else most
+    return np.nan, Status(f"more than {needed} poles are needed", "limit")

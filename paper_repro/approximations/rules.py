@@ -1,7 +1,4 @@
-"""The built-in rules. Each public function is one, and is like the `poles` of a user's file.
-
-A new rule also needs a look in `plots/rule_panels.py`.
-"""
+"""The built-in rules. Each public function is one, like the `poles` of a user's file."""
 
 import warnings
 from collections.abc import Iterable

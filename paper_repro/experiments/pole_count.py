@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from paper_repro.approximations import rules
-from paper_repro.approximations.answers import method_of
+from paper_repro.approximations.answers import Rule, method_of
 from paper_repro.arrays import Array, Data
 from paper_repro.extensions.approximation_error import error_of, fewest_poles
 from paper_repro.extensions.balanced_truncation import lower_bound
@@ -19,24 +19,24 @@ from paper_repro.methods.rational import RationalMethod
 
 # E is a sum over all steps, so it is not computed for more steps than this.
 _MOST_STEPS = 10**7
-_RULES = ("gauss_legendre", "tau_hat", "trapezoidal", "balanced_truncation", "lower_bound")
+_RULES = (rules.gauss_legendre, rules.tau_hat, rules.trapezoidal, rules.balanced_truncation)
 
 
-def _error(rule: str, alpha: float, n: int, k: int) -> float:
-    if rule == "lower_bound":
-        return lower_bound(alpha, k, n)
+def _error(rule: Rule, alpha: float, k: int, n_steps: int) -> float:
     try:
-        return error_of(method_of(getattr(rules, rule), alpha, k, n, 1), n)
+        return error_of(method_of(rule, alpha, k, n_steps, 1), n_steps)
     except ValueError:  # the trapezoidal rule needs a few poles at least
         return np.nan
 
 
-def _by_error(rule: str, alpha: float, steps: list[int], tol: float, max_poles: int) -> Array:
+def _by_error(
+    error: Callable[..., float], alpha: float, steps: list[int], tol: float, max_poles: int
+) -> Array:
     """Return the fewest poles for E <= tol at each N."""
     counts, guess = np.full(len(steps), np.nan), 8
     for i, n in enumerate(n for n in steps if n <= _MOST_STEPS):
-        error, floor = partial(_error, rule, alpha, n), round_off(alpha, n, 1)
-        counts[i] = fewest_poles(error, tol, floor, guess, max_poles)
+        at_k, floor = partial(error, alpha, n_steps=n), round_off(alpha, n, 1)
+        counts[i] = fewest_poles(at_k, tol, floor, guess, max_poles)
         guess = int(counts[i]) if np.isfinite(counts[i]) else max_poles
     return counts
 
@@ -64,6 +64,9 @@ def compute(alpha: list[float], n_steps: list[int], tol: float, max_poles: int) 
     A count is infinite if rounding keeps the rule from `tol`.
     """
     counts = np.array([[_counts(a, n, tol, max_poles) for n in n_steps] for a in alpha], float)
+    errors: dict[str, Callable[..., float]] = {
+        rule.__name__: partial(_error, rule) for rule in _RULES
+    }
     return {
         "alpha": np.array(alpha),
         "n": np.array(n_steps),
@@ -73,6 +76,6 @@ def compute(alpha: list[float], n_steps: list[int], tol: float, max_poles: int) 
         "gauss_jacobi": counts[..., 1],
         "compressed": counts[..., 2],
     } | {
-        f"fewest_{r}": np.array([_by_error(r, a, n_steps, tol, max_poles) for a in alpha])
-        for r in _RULES
+        f"fewest_{name}": np.array([_by_error(error, a, n_steps, tol, max_poles) for a in alpha])
+        for name, error in (errors | {"lower_bound": lower_bound}).items()
     }

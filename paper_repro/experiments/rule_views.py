@@ -3,8 +3,11 @@
 A value that float64 cannot tell from rounding is NaN.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from paper_repro.approximations.record import Results
 from paper_repro.arrays import EPS, Array, Data
 from paper_repro.experiments.consistency import Errors, order_of, q_bar, q_tilde
 from paper_repro.experiments.nigmatullin import exact_solution
@@ -30,8 +33,8 @@ def _resolved(values: Array, floor: Array | float) -> Array:
     return np.where(np.abs(values) > floor, values, np.nan)
 
 
-def axes(alpha: float, n_steps: int, order: int) -> Data:
-    """Return what the views of all rules share: their axes, and the FBDF's own curves."""
+def shared(alpha: float, n_steps: int, order: int) -> Data:
+    """Return the times, the steps for q, and the FBDF's own error and boundary."""
     t, equation = np.linspace(0, 1, n_steps + 1), nigmatullin(alpha, _POINTS)
     fbdf = full_sum(equation, fbdf_weights(alpha, n_steps, order))
     theta = np.geomspace(1e-9, np.pi, _ANGLES)
@@ -59,18 +62,20 @@ def _orders(method: RationalMethod, steps: Array) -> Array:
     return np.transpose(columns)
 
 
-def views(method: RationalMethod, shared: Data) -> Data:
-    """Return a method's curves on the axes that are `shared`."""
-    alpha, n_steps, noise = method.alpha, len(shared["t"]) - 1, _noise(method)
+def with_views(results: Results, method: RationalMethod) -> Results:
+    """Add a method's curves to its results."""
+    alpha, n_steps, noise = method.alpha, len(results.t) - 1, _noise(method)
     omega, own = fbdf_weights(alpha, n_steps, method.order), method.weights(n_steps)
     equation = nigmatullin(alpha, _POINTS)
     fbdf, y = full_sum(equation, omega), full_sum(equation, own)
     # The figure enlarges the origin, where angles near 1 / N decide the curve.
     theta = boundary.angles([method], _ANGLES, np.geomspace(1e-3 / n_steps, np.pi, _ANGLES))
-    return {
-        "weight_error": _resolved(omega - own, noise),
-        "q": _orders(method, shared["q_n"]),
-        "boundary": boundary.on_circle([method], theta)[0],
-        "solution_error": np.abs(y - exact_solution(equation, shared["t"])).max(axis=1),
-        "distance": _resolved(np.abs(y - fbdf).max(axis=1), noise * n_steps**alpha),
-    }
+    return replace(
+        results,
+        case_poles_used=np.array(len(method.eta)),
+        weight_error=_resolved(omega - own, noise),
+        q=_orders(method, results.q_n),
+        boundary=boundary.on_circle([method], theta)[0],
+        solution_error=np.abs(y - exact_solution(equation, results.t)).max(axis=1),
+        distance=_resolved(np.abs(y - fbdf).max(axis=1), noise * n_steps**alpha),
+    )

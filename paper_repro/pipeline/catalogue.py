@@ -1,6 +1,5 @@
 """Which experiment makes each npz file, and which files each figure and group of claims reads."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -51,10 +50,11 @@ APPROXIMATION_FIGURES = {
 FIGURES = PAPER_FIGURES | QUICK_EXTRAS | ATLAS_FIGURES | BENCHMARK_FIGURES | {"compare": "compare"}
 FIGURES |= APPROXIMATION_FIGURES | {"extra_savings": "savings"}
 
-# The public functions in approximations/rules.py, which is slow to import, and the bound that no
-# rule can beat.
-_RULES_SOURCE = (PACKAGE / "approximations" / "rules.py").read_text(encoding="utf-8")
-RULES = (*re.findall(r"^def ([a-z]\w*)\(", _RULES_SOURCE, re.MULTILINE), "lower_bound")
+# The functions in approximations/rules.py, which is slow to import, and the bound that none beats.
+RULES = (
+    *("gauss_legendre", "pade", "tau_hat", "balanced_tau", "tau_star", "trapezoidal", "aaa"),
+    *("balanced_truncation", "lower_bound"),
+)
 RULE_TABLES = [
     f"results/approximations{end}" for end in (".csv", ".tex", "_tables.tex", "_poles.csv")
 ]

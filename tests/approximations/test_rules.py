@@ -11,13 +11,12 @@ import numpy as np
 import pytest
 
 from paper_repro import GaussJacobi, Poles, approximation_error
-from paper_repro.approximations import rules, tables
+from paper_repro.approximations import record, rules, tables
 from paper_repro.experiments import componentwise, consistency, nigmatullin, pole_count
 from paper_repro.methods.bdf import bdf_coefficients
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.jobs import rank_rules
-from paper_repro.plots import approximations_error
+from paper_repro.plots import approximations_error, rule_panels
 from paper_repro.problems.small import relaxation
 from tests.extensions.loops import by_fbdf
 from tests.project import ROOT, Project
@@ -34,6 +33,18 @@ KNOWN = {
     "balanced_truncation": [12, 17, 23, 30, 37],
     "lower_bound": [11, 16, 21, 26, 32],
 }
+
+
+def joined(parts):
+    return record.loaded(record.joined(parts))
+
+
+def test_the_tables_of_rules_agree():
+    own = (
+        name for name, x in vars(rules).items() if getattr(x, "__module__", "") == rules.__name__
+    )
+    assert [*(name for name in own if name[0] != "_"), "lower_bound"] == [*catalogue.RULES]
+    assert [rule_panels.look(rule)["label"] for rule in catalogue.RULES] == [*record.NAMES.values()]
 
 
 @pytest.mark.parametrize("rule", catalogue.RULES)
@@ -72,9 +83,7 @@ def test_the_views_of_the_papers_rule_are_the_papers_figures(one_rule):
 
 
 def test_the_ratio_stands_beside_e(one_rule):
-    data = rank_rules.joined(
-        [one_rule("tau_hat", n_steps=250), one_rule("lower_bound", n_steps=250)]
-    )
+    data = joined([one_rule("tau_hat", n_steps=250), one_rule("lower_bound", n_steps=250)])
     rows = list(csv.DictReader(tables.spreadsheet(data).splitlines()))
     assert float(rows[1]["distance_ratio"]) == pytest.approx(0.864, rel=0.01)
     assert rows[-1]["distance_ratio"] == ""
@@ -113,11 +122,11 @@ def own(one_rule, tmp_path):
 )
 @pytest.mark.slow
 def test_a_bad_rule_gets_rows_that_say_why(body, cause, own, one_rule):
-    data = rank_rules.joined([one_rule("tau_hat"), own(body, time_limit=0.5)])
+    data = joined([one_rule("tau_hat"), own(body, time_limit=0.5)])
     rows = list(csv.DictReader(tables.spreadsheet(data).splitlines()))
     assert [row["status"] for row in rows[:2]] == ["ok", "ok"]
     assert all(cause in row["status"] and not row["error"] for row in rows[2:])
-    (warning,) = tables.warnings(data)
+    (warning,) = filter(None, data.warning)
     assert cause in warning
 
 
@@ -168,10 +177,10 @@ def test_a_rule_counts_at_the_size_that_it_has(own):
     assert data["fewest"].tolist() == [20, 25, 50]
     assert data["fewest_status"].tolist() == ["ok"] * 3
     error = approximation_error(GaussJacobi(10), 0.5, 60)
-    figure = approximations_error.draw(joined := rank_rules.joined([data]))
+    figure = approximations_error.draw(vars(results := joined([data])))
     assert figure.axes[0].lines[0].get_xydata()[1].tolist() == [10, error]
-    assert tables.spreadsheet(joined).endswith(",10\n")
-    assert "(10)" in tables.tex_input(joined)
+    assert tables.spreadsheet(results).endswith(",10\n")
+    assert "(10)" in tables.tex_input(results)
 
 
 @pytest.mark.parametrize("missing", ["k > 20", "k not in (3, 17, 90)", "k == 16"])
@@ -183,16 +192,16 @@ def test_the_search_finds_a_rule_that_exists_only_at_some_k(own, missing):
 
 def test_a_search_that_runs_out_of_time_says_so(own):
     data = own(f"{HAT}time.sleep(0.1); return GaussJacobi(k)", time_limit=0.3)
-    (warning,) = tables.warnings(rank_rules.joined([data]))
+    (warning,) = filter(None, joined([data]).warning)
     assert "so fewer may do" in warning
 
 
 def test_a_rule_that_is_never_enough_is_named_and_the_views_stay_drawable(own):
-    data = rank_rules.joined([own(f"{HAT}return GaussJacobi(7)", fewest={"n_steps": 10_000})])
-    (warning,) = tables.warnings(data)
+    data = joined([own(f"{HAT}return GaussJacobi(7)", fewest={"n_steps": 10_000})])
+    (warning,) = filter(None, data.warning)
     assert re.search("detailed views.*it has 7 for k = 6.*fewest poles.*more than its 7", warning)
     for name in catalogue.APPROXIMATION_FIGURES:
-        import_module(f"paper_repro.plots.{name}").draw(data).draw_without_rendering()
+        import_module(f"paper_repro.plots.{name}").draw(vars(data)).draw_without_rendering()
 
 
 def test_the_stability_view_is_smooth_near_the_origin(one_rule):
@@ -201,21 +210,18 @@ def test_the_stability_view_is_smooth_near_the_origin(one_rule):
         assert np.abs(np.diff(z))[np.abs(z[1:]) < reach].max() < reach / 10
 
 
-def test_a_new_rule_with_a_constant_works_in_pole_count_and_needs_a_look(monkeypatch, one_rule):
+def test_a_new_rule_with_a_constant_works_in_pole_count():
     def new(alpha, k, n_steps, order):
         method = GaussJacobi(k or 1).method(alpha, order, n_steps)
         return method.gamma, method.eta, 1e-30
 
-    monkeypatch.setattr(rules, "new", new, raising=False)
-    assert pole_count._error("new", 0.5, 250, 7) == pytest.approx(1.168e-2, rel=1e-3)
-    with pytest.raises(KeyError, match="new needs a look"):
-        approximations_error.draw(rank_rules.joined([one_rule("new")]))
+    assert pole_count._error(new, 0.5, 7, 250) == pytest.approx(1.168e-2, rel=1e-3)
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 @pytest.mark.parametrize(("rule", "p"), [("tau_hat", 1), ("tau_hat", 2), ("aaa", 3)])
 def test_the_exported_poles_and_the_stated_step_work_in_c(rule, p, one_rule, tmp_path):
-    text = tables.poles(rank_rules.joined([one_rule(rule, n_steps=250, n_poles=6, order=p)]))
+    text = tables.poles(joined([one_rule(rule, n_steps=250, n_poles=6, order=p)]))
     pairs = [(float(row["gamma"]), float(row["eta"])) for row in csv.DictReader(text.splitlines())]
     subprocess.check_call(
         ["cc", Path(__file__).with_name("step.c"), "-o", tmp_path / "step", "-lm"]

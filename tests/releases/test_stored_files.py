@@ -120,7 +120,7 @@ def test_approximations_without_the_ratio_can_be_drawn_and_tabulated(tmp_path, m
         draw.main(figure, "{}", str(path), "old.png", "old.csv")
         assert (",mine," in Path("old.csv").read_text()) == (figure != "approximations_ratio")
     rank_rules.main("tables", str(path), "a.csv", "a.tex", "b.tex", "b.csv")
-    assert Path("a.csv").read_text().endswith(f"mine,1,0.5,12,6,{error},ok\n")
+    assert Path("a.csv").read_text().endswith(f"mine,1,0.5,12,6,{error},ok,,6\n")
     assert "{mine} & " in Path("a.tex").read_text()
 
 
