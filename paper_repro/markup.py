@@ -1,15 +1,31 @@
 """Tables in Markdown and TeX, and names that stay text in both."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+
+def _spelled(letter: str) -> str:
+    """Return LaTeX's name for a Greek letter."""
+    word = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return word.title() if letter.isupper() else word.lower()
+
+
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+_SIGNS = zip("<>|−≤≥≈∞", ("<", ">", "|", "-", r"\le", r"\ge", r"\approx", r"\infty"), strict=True)  # noqa: RUF001
 _TEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
-    **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\^~"<>|`'},
+    **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\^~"`'},
+    **{character: rf"\({symbol}\)" for character, symbol in _SIGNS},
+    **{letter: rf"\(\{_spelled(letter)}\)" for letter in _GREEK},
     "-": "-{}",
 }
-# Plain LaTeX can set these. Any other is named by its Unicode number.
-_SETTABLE = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿ]")
+# LaTeX sets these by itself. Any other character is named by its Unicode number.
+_SETTABLE = re.compile("[ -~°±²³µ·¹À-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİıĹ-ľŁ-ňŌ-ťŨ-űŴ-ž–—‘’“”…]")  # noqa: RUF001
+# A word with more letters than this may be broken, so that it cannot overflow its column.
+_LONGEST_WORD = 16
+# LaTeX runs out of room at 52 tables that wait for a place.
+_MOST_WAITING = 40
 
 
 def table(head: Iterable[str], *lines: Iterable[str]) -> Iterator[str]:
@@ -27,7 +43,11 @@ def in_markdown(text: str) -> str:
 
 def in_tex(text: str) -> str:
     """Return text that LaTeX shows as it is, without any package."""
-    return "".join(_TEX.get(c, c) if _SETTABLE.match(c) else f"(U+{ord(c):04X})" for c in text)
+    text = unicodedata.normalize("NFC", text)
+    return r"\allowbreak{}".join(
+        "".join(_TEX.get(c) or (c if _SETTABLE.match(c) else f"(U+{ord(c):04X})") for c in part)
+        for part in re.sub(rf"(\S{{{_LONGEST_WORD}}})(?=\S)", "\\1\0", text).split("\0")
+    )
 
 
 def tex_number(cell: str) -> str:
@@ -35,23 +55,30 @@ def tex_number(cell: str) -> str:
     mantissa, e, exponent = cell.partition("e")
     if not cell[-1:].isdigit():
         return cell
-    return f"${mantissa} \\times 10^{{{int(exponent)}}}$" if e else f"${cell}$"
+    return f"${mantissa}{{\\times}}10^{{{int(exponent)}}}$" if e else f"${cell}$"
 
 
-def tex_table(heading: str, head: Sequence[str], lines: Iterable[Sequence[str]], first: str) -> str:
-    """Return a table under its heading, from cells that are TeX. `first` aligns column one."""
-    top, *rows = (" & ".join(cells) + r" \\" for cells in (head, *lines))
+def tex_table(label: str, caption: str, *blocks: Sequence[Sequence[str]]) -> str:
+    """Return a table as wide as the page, from TeX. Each block of rows starts with its head."""
+    lines = [r"\begin{table*}[htbp]\centering", rf"\caption{{{caption}}}\label{{tab:{label}}}"]
+    lines += [
+        r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.25}"
+    ]
+    lines += [rf"\begin{{tabular}}{{l{'r' * (len(blocks[0][0]) - 1)}}}\hline"]
+    for block in blocks:
+        head, *rows = (" & ".join(cells) + r" \\" for cells in block)
+        lines += [head, r"\hline", *rows, r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", r"\end{table*}", ""])
+
+
+def tex_tables(tables: Iterable[str]) -> str:
+    """Return tables for a document's \\input. They fit one column or two, and need no package."""
     return "\n".join(
-        [
-            *(r"\bigskip", r"\noindent\begin{minipage}{\linewidth}", rf"{heading}\par\smallskip"),
-            r"\renewcommand{\arraystretch}{1.25}",
-            rf"\begin{{tabular}}{{{first}{'r' * (len(head) - 1)}}}",
-            *(r"\hline", top, r"\hline", *rows, r"\hline", r"\end{tabular}", r"\end{minipage}", ""),
-        ]
+        table + "\\clearpage\n" * (i % _MOST_WAITING == 0) for i, table in enumerate(tables, 1)
     )
 
 
-def tex_document(preface: str, tables: Iterable[str]) -> str:
-    """Return a whole document that needs no package, from parts that are TeX."""
-    start = r"\documentclass{article}", r"\setlength{\parindent}{0pt}", r"\begin{document}\small"
-    return "\n".join([*start, preface, "", *tables, r"\end{document}", ""])
+def tex_document(preface: str, tables: str) -> str:
+    """Return a whole document, from parts that are TeX."""
+    start = r"\documentclass{article}", r"\begin{document}"
+    return "\n".join([*start, preface, "", tables, r"\end{document}", ""])

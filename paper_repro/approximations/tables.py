@@ -6,13 +6,12 @@ from itertools import product
 import numpy as np
 
 from paper_repro.approximations.record import Results
-from paper_repro.arrays import Array
 from paper_repro.formats import csv_text, number
-from paper_repro.markup import in_tex, tex_document, tex_number, tex_table
+from paper_repro.markup import in_tex, tex_document, tex_number, tex_table, tex_tables
 
 _CASE_COLUMNS = ("rule", "order", "alpha", "n_steps", "n_poles")
-# A page has room for this many columns of numbers.
-_COLUMNS = 5
+# An article's page has room for this many columns of counts or of measures, and this many rows.
+_COUNTS, _MEASURES, _ROWS = 6, 3, 33
 
 
 def _cases(results: Results) -> Iterator[tuple[object, ...]]:
@@ -40,65 +39,64 @@ def poles(results: Results) -> str:
     return csv_text(rows)
 
 
-def _tabular(title: str, symbol: str, heads: list[int], rows: list[list[str]]) -> Iterator[str]:
-    for first in range(0, len(heads), _COLUMNS):
-        part = slice(first, first + _COLUMNS)
-        head = ["Rule", *(f"${symbol}={x}$" for x in heads[part])]
-        # The braces keep a name such as [1] from being read as an argument of the line before.
-        lines = [[f"{{{in_tex(rule)}}}", *cells[part]] for rule, *cells in rows]
-        yield tex_table(title, head, lines, "l")
+def _cell(value: float, form: str) -> str:
+    text = f"{value:{form}}"
+    return {"nan": "--", "inf": "unstable"}.get(text) or tex_number(text)
 
 
-def _cells(
-    results: Results, values: Array, form: str, sizes: Array | None = None
-) -> list[list[str]]:
-    """Return the label and the values of each rule. A size follows if it is not the column's k."""
+def _tables(
+    results: Results, label: str, caption: str, rows: list[list[str]], width: int
+) -> Iterator[str]:
+    """Yield tables of a head and a row for each rule. Columns past `width` go in blocks below."""
+    names = (rf"\parbox[t]{{10em}}{{\raggedright {name}\strut}}" for name in results.names(in_tex))
+    first, count = ["Rule", *names], max(1, _ROWS // len(rows))
+    blocks = [
+        [[name, *row[i : i + width]] for name, row in zip(first, rows, strict=True)]
+        for i in range(0, len(rows[0]), width)
+    ]
+    caption += " A dash means no result." * any("--" in row for row in rows)
+    yield tex_table(label, caption, *blocks[:count])
+    for i in range(count, len(blocks), count):
+        yield tex_table(
+            f"{label}-{i // count + 1}", f"{caption} Continued.", *blocks[i : i + count]
+        )
 
-    def cell(x: float) -> str:
-        text = f"{x:{form}}"
-        words = {"nan": "--", "inf": "unstable"}
-        return words.get(text) or (tex_number(text) if "e" in text else text)
 
-    labels = results.label
-    rows = [[labels[i] or rule, *map(cell, values[i])] for i, rule in enumerate(results.rule)]
-    if sizes is not None:
-        for i, j in np.argwhere((sizes < results.k) & ~np.isnan(values)):
-            rows[i][j + 1] += f" ({sizes[i, j]:.0f})"
-    return rows
+def _counts(results: Results) -> Iterator[str]:
+    case = rf"$\alpha={number(results.case_alpha.item())}$ and $p={results.case_order}$"
+    for label, goal, counts in (
+        ("error", f"an error $E$ of at most {tex_number(f'{results.tol:.1e}')}", results.fewest),
+        ("ratio", f"a distance ratio of at most {results.ratio:g}", results.fewest_by_ratio),
+    ):
+        caption = f"The fewest poles for {goal}, at {case}. Each column is one number $N$ of steps."
+        rows = [[_cell(count, ".0f") for count in row] for row in (results.fewest_n, *counts)]
+        yield from _tables(results, f"fewest-{label}", caption, rows, _COUNTS)
 
 
-def _tables(results: Results) -> Iterator[tuple[str, str, list[int], list[list[str]]]]:
-    """Yield the title, the symbol and values of the columns, and the rows of each table."""
-    case = rf"$\alpha={number(results.case_alpha.item())}$, $p={results.case_order}$"
-    goals = {"fewest": rf"$E \le$ {tex_number(format(results.tol, '.1e'))}"}
-    measures = {"error": "The error $E$"}
-    goals["fewest_by_ratio"] = f"a distance ratio of at most {results.ratio:g}"
-    measures["distance_ratio"] = "The distance ratio"
-    for name, goal in goals.items():
-        title = f"The fewest poles for {goal}, at {case}"
-        yield title, "N", results.fewest_n.tolist(), _cells(results, vars(results)[name], ".0f")
-    for i, j, m in np.ndindex(results.error.shape[1:4]):
-        alpha = number(results.alpha.item(j))
-        for name, measure in measures.items():
-            title = rf"{measure} at $\alpha={alpha}$, $p={results.order[i]}$, $N={results.n[m]}$"
-            sizes = results.poles_used[:, i, j, m]
-            yield (
-                title,
-                "k",
-                results.k.tolist(),
-                _cells(results, vars(results)[name][:, i, j, m], ".2e", sizes),
-            )
+def _measures(results: Results) -> Iterator[str]:
+    for (i, j, m), (label, title, values) in product(
+        np.ndindex(results.error.shape[1:4]),
+        (
+            ("error", "error $E$", results.error),
+            ("ratio", "distance ratio", results.distance_ratio),
+        ),
+    ):
+        alpha, p, n = number(results.alpha.item(j)), results.order[i], results.n[m]
+        values, sizes = values[:, i, j, m], results.poles_used[:, i, j, m]
+        cells = [[_cell(value, ".2e") for value in row] for row in values]
+        for rule, column in (smaller := np.argwhere((sizes < results.k) & ~np.isnan(values))):
+            cells[rule][column] += f" ({sizes[rule, column]:.0f})"
+        caption = rf"The {title} with $k$ poles, at $\alpha={alpha}$, $p={p}$ and $N={n}$."
+        caption += " In brackets are the poles used, if fewer than $k$." * bool(len(smaller))
+        rows = [[f"$k={k}$" for k in results.k], *cells]
+        yield from _tables(results, f"{label}-alpha{alpha}-p{p}-n{n}", caption, rows, _MEASURES)
 
 
 def tex_input(results: Results) -> str:
     """Return the tables alone, for another document's \\input."""
-    return "\n".join(line for table in _tables(results) for line in _tabular(*table))
+    return tex_tables([*_counts(results), *_measures(results)])
 
 
 def tex(results: Results) -> str:
     """Return a whole document, from which each table can be copied."""
-    preface = (
-        "A dash marks a case with no result. The CSV file and the npz file give the cause. Where a "
-        "rule has fewer than $k$ poles, their number is in brackets."
-    )
-    return tex_document(preface, [tex_input(results)])
+    return tex_document("The CSV file says why a case has no result.", tex_input(results))

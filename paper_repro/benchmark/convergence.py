@@ -64,9 +64,9 @@ def markdown(data: Data) -> Iterator[str]:
 def tex(data: Data) -> str:
     """Return a whole document, from which each table can be copied."""
     tables = []
-    for title, notes, lines in _tables(data):
-        heading = rf"\textbf{{{markup.in_tex(title)}}}\par {markup.in_tex(notes)}"
+    for i, (title, notes, lines) in enumerate(_tables(data), 1):
         cells = [[*map(markup.tex_number, line)] for line in lines]
-        tables.append(markup.tex_table(heading, _HEAD, cells, "r"))
+        caption = markup.in_tex(f"{title}. {notes}")
+        tables.append(markup.tex_table(f"convergence-{i}", caption, [_HEAD, *cells]))
     preface = markup.in_tex(f"{_preface(data)} The machine: {data['machine']}.")
-    return markup.tex_document(preface, tables)
+    return markup.tex_document(preface, markup.tex_tables(tables))

@@ -152,7 +152,7 @@ class Wiring:
     def ledger_inputs(self, wildcards: Any) -> list[str]:
         parts = [f"results/claims/{topic}.json" for topic in catalogue.TOPICS]
         return self.force_if_stale(
-            recipes.ledger(["results/claims.json", "results/claims.html"], parts)
+            recipes.ledger([f"results/claims.{kind}" for kind in ("json", "html", "tex")], parts)
         )
 
     def report_inputs(self, wildcards: Any) -> list[str]:

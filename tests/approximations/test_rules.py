@@ -87,7 +87,7 @@ def test_the_ratio_stands_beside_e(one_rule):
     rows = list(csv.DictReader(tables.spreadsheet(data).splitlines()))
     assert float(rows[1]["distance_ratio"]) == pytest.approx(0.864, rel=0.01)
     assert rows[-1]["distance_ratio"] == ""
-    assert "The distance ratio at" in tables.tex(data)
+    assert "The distance ratio with" in tables.tex(data)
 
 
 def test_rounding_is_left_out(one_rule):
@@ -162,7 +162,7 @@ def test_a_file_appears_in_every_view_and_reruns_alone(tmp_path):
     for figure in catalogue.APPROXIMATION_FIGURES:
         assert f",'{name}," in (folder / f"figures/{figure}.csv").read_text()
     assert f"\n'{name},1,0.5,50,12," in (folder / "results/approximations.csv").read_text()
-    assert r"{=my \$rule\_1\$} & $" in (folder / "results/approximations.tex").read_text()
+    assert r" =my \$rule\_1\$\strut} & $" in (folder / "results/approximations.tex").read_text()
     (folder / "broken.py").write_text(MINE)
     joint = {"approximations", "approximations_tables", *catalogue.APPROXIMATION_FIGURES}
     assert project.planned(*call) == {"broken", *joint}
@@ -269,7 +269,7 @@ def test_a_table_and_a_library_are_followed(tmp_path):
         assert float(last_row()["error"]) == pytest.approx(error)
     assert not project.planned(*call)
     tex = (folder / "results/approximations_tables.tex").read_text()
-    assert r"{Doe \& Roe \$1} &" in tex
+    assert r" Doe \& Roe \$1\strut} &" in tex
     assert "document" not in tex
     (shelf / "shelved.py").write_text("factor = 2")
     assert "a%7Bb%7D" in project.planned(*call)

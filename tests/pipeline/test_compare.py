@@ -3,8 +3,6 @@
 import csv
 import json
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +17,7 @@ from paper_repro.benchmark.table import Table
 from paper_repro.pipeline import npz
 from paper_repro.plots import compare
 from paper_repro.problems import collection
+from tests.latex import needs_latex, typeset
 from tests.project import ROOT, Project
 
 pytestmark = pytest.mark.slow
@@ -116,14 +115,12 @@ def test_a_name_stays_text(oddly_named):
         assert line in comparison(oddly_named).splitlines()
     (row,) = csv.DictReader(spreadsheet(oddly_named).splitlines())
     assert row["solver"] == row["problem"] == f"'{NAME}"
-    assert r"=\_a\texttt{\char124}\$\texttt{\char92}b\$ \#\%\&\{" in convergence.tex(oddly_named)
+    assert r"=\_a\(|\)\$\texttt{\char92}b\$ \#\%\&\{" in convergence.tex(oddly_named)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@needs_latex
 def test_the_tex_compiles_whatever_the_names(oddly_named, tmp_path):
-    (tmp_path / "compare.tex").write_text(convergence.tex(oddly_named), encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "compare.tex"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+    assert "Table 1:" in typeset(convergence.tex(oddly_named), tmp_path)
 
 
 def test_the_tables_say_which_runs_had_no_score(tmp_path):

@@ -44,6 +44,7 @@ def test_all_figures_and_the_ledger_are_made(project):
         assert outputs[f"{figure}.pdf"].rstrip().endswith(b"%%EOF")
         assert outputs[f"{figure}.csv"].startswith(b"panel,curve,x,y")
     assert len(json.loads(outputs["claims.json"])) >= 20
+    assert b"longtable" in outputs["claims.tex"]
     assert "verdict changed" not in project.first_output
 
 

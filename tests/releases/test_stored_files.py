@@ -121,7 +121,7 @@ def test_approximations_without_the_ratio_can_be_drawn_and_tabulated(tmp_path, m
         assert (",mine," in Path("old.csv").read_text()) == (figure != "approximations_ratio")
     rank_rules.main("tables", str(path), "a.csv", "a.tex", "b.tex", "b.csv")
     assert Path("a.csv").read_text().endswith(f"mine,1,0.5,12,6,{error},ok,,6\n")
-    assert "{mine} & " in Path("a.tex").read_text()
+    assert r" mine\strut} & " in Path("a.tex").read_text()
 
 
 def test_a_rules_file_keeps_its_errors(one_rule):

@@ -28,6 +28,7 @@ rule ledger:
             caption="../report/ledger.rst",
             category=wiring.ledger_category,
         ),
+        tex="results/claims.tex",
     log:
         "results/logs/ledger.log",
     localrule: True
@@ -36,7 +37,8 @@ rule ledger:
     params:
         job=wiring.job,
     shell:
-        "{params.job} ledger {output.json:q} {output.html:q}" " {input:q} >{log:q} 2>&1"
+        "{params.job} ledger {output.json:q} {output.html:q} {output.tex:q}"
+        " {input:q} >{log:q} 2>&1"
 
 
 rule article:

@@ -1,4 +1,4 @@
-"""Job: ledger JSON HTML PART..., which joins the topics and reports changed verdicts."""
+"""Job: ledger JSON HTML TEX PART..., which joins the topics and reports changed verdicts."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,7 @@ from paper_repro.claims.claim import Entry
 from paper_repro.pipeline.atomic import write_text
 from paper_repro.pipeline.freshness import recipes
 from paper_repro.pipeline.layout import BASELINE
+from paper_repro.pipeline.report import claims_tex
 
 
 def read(path: Path) -> list[Entry]:
@@ -37,10 +38,11 @@ def changes(entries: list[Entry]) -> list[str]:
     return changed_verdicts(read(BASELINE / "claims.json"), entries)
 
 
-def main(json_output: str, html_output: str, *parts: str) -> None:
+def main(json_output: str, html_output: str, tex_output: str, *parts: str) -> None:
     """Save the ledger, and print its tally."""
-    with recipes.ledger([json_output, html_output], parts).stamped():
+    with recipes.ledger([json_output, html_output, tex_output], parts).stamped():
         entries = [entry for part in parts for entry in read(Path(part))]
         write(Path(json_output), entries)
         write_text(Path(html_output), tables.html_page(entries, changes(entries)))
+        write_text(Path(tex_output), claims_tex.tex(entries, changes(entries)))
     print(tables.tally(entries), tables.TALLY_NOTE, *changes(entries), sep="\n")

@@ -1,10 +1,13 @@
-"""Turns text into HTML whose mathematics is MathML. All other text is escaped."""
+"""Turns text into HTML whose mathematics is MathML, or into LaTeX. All other text is escaped."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
+
+from paper_repro.markup import in_tex
 
 _NAMES = {
     "tau hat": r"\hat{\tau}",
@@ -16,7 +19,7 @@ _NAMES = {
     "arg": r"\mathrm{arg}",
 }
 _NAME = r"tau hat|tau\*|q tilde|q bar|" + "|".join(name for name in _NAMES if name.isalpha())
-_SCRIPT = rf"(?:\([A-Za-z\d +-]*\)|{_NAME}|\w)"
+_SCRIPT = rf"(?:\([A-Za-z\d +\N{{MINUS SIGN}}-]*\)|{_NAME}|\w)"
 _SIGNS = {
     "<=": "\N{LESS-THAN OR EQUAL TO}",
     ">=": "\N{GREATER-THAN OR EQUAL TO}",
@@ -47,7 +50,7 @@ def with_latex(text: str) -> Markup:
 
 
 def _latex(plain: str) -> str:
-    return re.sub(_NAME, lambda match: _NAMES[match[0]] + " ", plain)
+    return re.sub(_NAME, lambda match: _NAMES[match[0]] + " ", plain.replace("\N{MINUS SIGN}", "-"))
 
 
 def _script(script: str | None) -> str:
@@ -67,16 +70,22 @@ def _token(match: re.Match[str]) -> str:
     return _latex(match["base"]) + _script(match["below"]) + _script(match["above"])
 
 
-def plain(text: str) -> Markup:
+def _set(text: str, words: Callable[[str], str], mathematics: Callable[[str], str]) -> str:
     """Return any text, with the symbols of the ledger's plain notation set as mathematics."""
-    parts, done = [], 0
-    for match in _PLAIN.finditer(text):
-        parts += [_words(text[done : match.start()]), formula(_token(match))]
-        done = match.end()
-    return Markup("").join([*parts, _words(text[done:])])
-
-
-def _words(text: str) -> Markup:
     for sign, character in _SIGNS.items():
         text = text.replace(sign, character)
-    return escape(text)
+    parts, done = [], 0
+    for match in _PLAIN.finditer(text):
+        parts += [words(text[done : match.start()]), mathematics(_token(match))]
+        done = match.end()
+    return "".join([*parts, words(text[done:])])
+
+
+def plain(text: str) -> Markup:
+    """Return any text as HTML."""
+    return Markup(_set(text, escape, formula))
+
+
+def plain_tex(text: str) -> str:
+    """Return any text as LaTeX."""
+    return _set(text, in_tex, r"\({}\)".format)
