@@ -1,4 +1,4 @@
-"""Files that the releases 549f838 to e20dbcb wrote, in format 1, still open whole."""
+"""Files that the releases 549f838 to 23e64cb wrote, in format 1, still open whole."""
 
 import json
 import subprocess
@@ -21,6 +21,7 @@ LATER = Path(__file__).parent / "format_1_f443cad"
 THIRD = Path(__file__).parent / "format_1_cf50543"
 FOURTH = Path(__file__).parent / "format_1_4ff0b38"
 FIFTH = Path(__file__).parent / "format_1_e20dbcb"
+SIXTH = Path(__file__).parent / "format_1_23e64cb"
 
 
 def test_npz_opens_and_can_be_drawn(tmp_path, monkeypatch):
@@ -77,12 +78,12 @@ def test_later_files_open_with_their_records(tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("folder", [SAMPLES, LATER, THIRD, FOURTH, FIFTH])
+@pytest.mark.parametrize("folder", [SAMPLES, LATER, THIRD, FOURTH, FIFTH, SIXTH])
 def test_configuration_opens(folder):
     stored = reading.read(folder / "config.yaml")
     config = resolve(stored)
     assert all(config[section].keys() >= keys.keys() for section, keys in stored.items())
-    assert config["fokker_planck"]["tau"] == ("hat" if folder == FIFTH else 24 / 256)
+    assert config["fokker_planck"]["tau"] == ("hat" if folder in (FIFTH, SIXTH) else 24 / 256)
 
 
 def test_a_comparison_without_scores_is_ranked_by_its_largest_errors(tmp_path, monkeypatch):
@@ -122,6 +123,32 @@ def test_approximations_without_the_ratio_can_be_drawn_and_tabulated(tmp_path, m
     rank_rules.main("tables", str(path), "a.csv", "a.tex", "b.tex", "b.csv")
     assert Path("a.csv").read_text().endswith(f"mine,1,0.5,12,6,{error},ok,,6\n")
     assert r" mine\strut} & " in Path("a.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("figure", "curve"),
+    [
+        ("extra_savings", "bare script"),
+        ("extra_poles_needed", "formula"),
+        *((figure, "Doe & Roe") for figure in catalogue.APPROXIMATION_FIGURES),
+    ],
+)
+@pytest.mark.slow
+def test_data_of_the_sixth_release_can_be_drawn(figure, curve, tmp_path, monkeypatch):
+    path = SIXTH / f"{catalogue.FIGURES[figure]}.npz"
+    with np.load(path) as stored:
+        np.testing.assert_equal(npz.load(path), dict(stored))
+    monkeypatch.chdir(tmp_path)
+    draw.main(figure, "{}", str(path), "old.png", "old.csv")
+    assert curve in Path("old.csv").read_text()
+
+
+def test_a_rule_of_the_sixth_release_keeps_its_results(one_rule):
+    stored, fewest = npz.load(SIXTH / "approximations.npz"), {"n_steps": [10, 50], "tol": 1e-3}
+    data = one_rule("mine", SIXTH / "mine.py", n_steps=12, n_poles=[2, 3], fewest=fewest)
+    for name in ("error", "distance_ratio", "eta", "fewest_by_ratio"):
+        assert data[name] == pytest.approx(stored[name][-1], nan_ok=True)
+    assert data["fewest_status"].tolist() == stored["fewest_status"][-1].tolist()
 
 
 def test_a_rules_file_keeps_its_errors(one_rule):
