@@ -28,9 +28,7 @@ def _finite(name: str, value: ArrayLike) -> Array:
 class Derivative:
     """The past of y: its last values, and as many states for each pole, the newest first."""
 
-    # Its name in a checkpoint, and the single numbers that are saved beside the arrays. Each key
-    # of a checkpoint is an attribute, less its underscore.
-    _KIND: ClassVar[str]
+    # The single numbers that a checkpoint holds beside the arrays. Each key is an attribute too.
     _NUMBERS: ClassVar[tuple[str, ...]]
 
     def __init__(self, gamma: Array, eta: Array, y0: ArrayLike, depth: int) -> None:
@@ -46,7 +44,7 @@ class Derivative:
     def state(self) -> Data:
         """Return a checkpoint: a copy of all that the object holds, as arrays for `numpy.savez`."""
         own = {key: np.array(getattr(self, f"_{key}")) for key in (*_ARRAYS, *self._NUMBERS)}
-        return {"format_version": np.array(_FORMAT_VERSION), "kind": np.array(self._KIND), **own}
+        return {"format_version": np.array(_FORMAT_VERSION), **own}
 
     @classmethod
     def from_state(cls, state: Mapping[str, ArrayLike]) -> Self:
@@ -55,13 +53,11 @@ class Derivative:
             raise TypeError(f"state must map names to arrays, as numpy.load does; got {state!r}")
         if (version := np.asarray(state.get("format_version", 1))) > _FORMAT_VERSION:
             raise ValueError(f"the checkpoint has the newer format {version}; upgrade the package")
-        keys = "format_version", "kind", *_ARRAYS, *cls._NUMBERS
-        if (kind := str(state.get("kind", cls._KIND))) != cls._KIND:
-            raise ValueError(f"the checkpoint is of {kind}, and not of {cls._KIND}")
-        if missing := [key for key in keys if key not in state]:
-            raise ValueError(f"the checkpoint lacks {', '.join(missing)}")
+        keys = *_ARRAYS, *cls._NUMBERS
+        if missing := [key for key in ("format_version", *keys) if key not in state]:
+            raise ValueError(f"this is no checkpoint of {cls.__name__}: it lacks {missing}")
         new = cls.__new__(cls)
-        for key in keys[2:]:
+        for key in keys:
             array = np.array(_finite(f"the checkpoint's {key}", state[key]), order="C")
             setattr(new, f"_{key}", array if key in _ARRAYS else np.asarray(state[key]).item())
         shape = len(new._last_values), len(new._gamma), new._last_values[0].size

@@ -63,7 +63,7 @@ class FBDFDerivative(Derivative):
     0.4275827
     """
 
-    _KIND, _NUMBERS = "FBDFDerivative", ("alpha", "step", "n_steps", "steps_taken")
+    _NUMBERS = ("alpha", "step", "n_steps", "steps_taken")
 
     def __init__(
         self,

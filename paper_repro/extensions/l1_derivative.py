@@ -51,7 +51,7 @@ class L1Derivative(Derivative):
     0.4277479
     """
 
-    _KIND, _NUMBERS = "L1Derivative", ("alpha", "min_step", "span", "elapsed")
+    _NUMBERS = ("alpha", "min_step", "span", "elapsed")
 
     def __init__(
         self, alpha: float, y0: ArrayLike, min_step: float, span: float, tol: float = 1e-8

@@ -40,6 +40,7 @@ def test_a_restart_ends_on_the_same_bits(loop, y0, stop, tmp_path):
     for _ in range(stop):
         loop.run(first, 1)
     kept = first.state()
+    assert all(array.dtype.kind in "ifc" for array in kept.values())  # as HDF5 needs them
     end = loop.run(first, N - stop)
     np.savez(tmp_path / "run.npz", y=end, t=0.5, **kept)
     with np.load(tmp_path / "run.npz") as file:
@@ -135,8 +136,8 @@ def test_steps_may_be_differences_of_rounded_times(start):
         (lambda: L1Derivative(0.5, 1, 0.1, np.inf), "span must be finite"),
         (lambda: L1Derivative(0.5, 1, 0.1, 1, 0), "tol must be"),
         (lambda: L1Derivative.from_state("run.npz"), "numpy.load"),
-        (lambda: L1Derivative.from_state({}), "lacks format_version"),
-        (lambda: L1Derivative.from_state(Loop(1).new(1).state()), "is of FBDFDerivative"),
+        (lambda: L1Derivative.from_state({}), "lacks.*format_version"),
+        (lambda: L1Derivative.from_state(Loop(1).new(1).state()), "no checkpoint of L1"),
     ],
 )
 def test_bad_arguments(make, words):
