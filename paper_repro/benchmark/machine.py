@@ -18,7 +18,7 @@ def hardware() -> str:
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     kernels = os.environ.get("OPENBLAS_CORETYPE")
     return (
-        f"{names[0] if names else platform.processor()}, {os.cpu_count()} cores, "
+        f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores, "
         f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()} {platform.machine()}"
         + (f", OpenBLAS {kernels} kernels" if kernels else "")
     )

@@ -22,22 +22,24 @@ from paper_repro.user_files import MISSING
 
 # Python's audit events that name a file, and the argument that does so.
 _FILES = {"open": 0, "import": 1, "ctypes.dlopen": 0, "sqlite3.connect": 0}
-# After these events nobody knows what the result depends on, so it is never reused.
+# After these events nobody knows what the result depends on, so it is never reused: they are
+# recorded as files with the digest "unknown".
 _UNKNOWN = {MISSING, "subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.spawn"}
 # The system's files change by themselves, and the package has a digest of its own.
 _IGNORED = ("/proc/", "/sys/", "/dev/", f"{PACKAGE}{os.sep}")
 
 
-def _path_read(event: str, arguments: tuple[Any, ...]) -> str | None:
-    """Return the file whose contents an audit event reads, if any."""
-    if event not in _FILES or not isinstance(name := arguments[_FILES[event]], str | bytes | Path):
-        return None
+def _path_read(event: str, arguments: tuple[Any, ...]) -> str:
+    """Return the file whose contents an audit event reads, or ""."""
+    name = arguments[_FILES[event]]
+    if not isinstance(name, str | bytes | os.PathLike):
+        return ""
     if event == "open" and arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
-        return None
+        return ""
     path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100
     with suppress(ValueError):
         path = source_from_cache(path)  # bytecode stands for its source
-    return None if path.startswith(_IGNORED) else path
+    return "" if path.startswith(_IGNORED) else path
 
 
 @contextmanager
@@ -47,19 +49,17 @@ def recorded() -> Iterator[dict[str, str | None]]:
     A path inside the working folder is relative, so that a copy is judged by its own files.
     """
     reads: dict[str, str | None] = {}
-    seen: set[str] = set()
-    folder, bytecode = f"{Path.cwd()}{os.sep}", sys.dont_write_bytecode
+    seen, folder, bytecode = {""}, f"{Path.cwd()}{os.sep}", sys.dont_write_bytecode
 
     def audit(event: str, arguments: tuple[Any, ...]) -> None:
-        if log.closed:  # a hook cannot be removed
+        if log.closed or not (event in _FILES or event in _UNKNOWN):  # a hook cannot be removed
             return
-        if (
-            name := event if event in _UNKNOWN else _path_read(event, arguments)
-        ) in seen or not name:
-            return
-        seen.add(name)  # first, because the digest opens the file too
-        state = "unknown" if event in _UNKNOWN else digest(Path(name))  # no digest equals "unknown"
-        os.write(log.fileno(), f"{json.dumps([name.removeprefix(folder), state])}\n".encode())
+        with suppress(OSError):  # as when the user's code has deleted its working folder
+            if (name := event if event in _UNKNOWN else _path_read(event, arguments)) in seen:
+                return
+            seen.add(name)  # first, because the digest opens the file too
+            state = "unknown" if event in _UNKNOWN else digest(Path(name))
+            os.write(log.fileno(), f"{json.dumps([name.removeprefix(folder), state])}\n".encode())
 
     with TemporaryFile("a+b") as log:
         sys.addaudithook(audit)
