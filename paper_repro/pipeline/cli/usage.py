@@ -15,7 +15,7 @@ Targets:
   (none)          figures, extras and claims, and the report results/report.html
   figures         the paper's ten figures; fig01 to fig10 make one each
   extras, claims  quick figures beyond the paper; the verdicts, in results/claims.json and .tex
-  savings         the memory and time that the method saves (2 to 3 minutes)
+  savings         the memory and time that the method saves (1 to 3 minutes)
   atlas           two heat maps on the choice of tau (some minutes)
   benchmark       the solver against its peers (20 minutes; needs the benchmark extra)
   compare         your solver beside ours, with convergence tables:
