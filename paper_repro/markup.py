@@ -19,6 +19,7 @@ _TEX = {
     **{character: rf"\({symbol}\)" for character, symbol in _SIGNS},
     **{letter: rf"\(\{_spelled(letter)}\)" for letter in _GREEK},
     "-": "-{}",
+    "\N{ZERO WIDTH SPACE}": r"\allowbreak{}",
 }
 # LaTeX sets these by itself. Any other character is named by its Unicode number.
 _SETTABLE = re.compile("[ -~°±²³µ·¹À-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİıĹ-ľŁ-ňŌ-ťŨ-űŴ-ž–—‘’“”…]")  # noqa: RUF001
@@ -44,10 +45,8 @@ def in_markdown(text: str) -> str:
 def in_tex(text: str) -> str:
     """Return text that LaTeX shows as it is, without any package."""
     text = unicodedata.normalize("NFC", text)
-    return r"\allowbreak{}".join(
-        "".join(_TEX.get(c) or (c if _SETTABLE.match(c) else f"(U+{ord(c):04X})") for c in part)
-        for part in re.sub(rf"(\S{{{_LONGEST_WORD}}})(?=\S)", "\\1\0", text).split("\0")
-    )
+    text = re.sub(rf"\S{{{_LONGEST_WORD}}}(?=\S)", "\\g<0>\N{ZERO WIDTH SPACE}", text)
+    return "".join(_TEX.get(c) or (c if _SETTABLE.match(c) else f"(U+{ord(c):04X})") for c in text)
 
 
 def tex_number(cell: str) -> str:
@@ -59,11 +58,9 @@ def tex_number(cell: str) -> str:
 
 
 def tex_table(label: str, caption: str, *blocks: Sequence[Sequence[str]]) -> str:
-    """Return a table as wide as the page, from TeX. Each block of rows starts with its head."""
+    """Return a table that may span two columns, from TeX. Each block starts with its head."""
     lines = [r"\begin{table*}[htbp]\centering", rf"\caption{{{caption}}}\label{{tab:{label}}}"]
-    lines += [
-        r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.25}"
-    ]
+    lines += [r"\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.25}"]
     lines += [rf"\begin{{tabular}}{{l{'r' * (len(blocks[0][0]) - 1)}}}\hline"]
     for block in blocks:
         head, *rows = (" & ".join(cells) + r" \\" for cells in block)

@@ -43,15 +43,12 @@ class Outcome:
         for name, group in self.by_dataset.items():
             if briefs := [each.brief for each in group if each.lines and each.brief]:
                 yield f"{name}: {'; '.join(briefs)}."
-        yield from {c.brief for group in self.by_dataset.values() for c in group if not c.lines} - {
-            ""
-        }
-        if self.moved or self.errors:
-            yield (
-                f"Verdicts changed: {_few(self.verdicts)}."
-                if self.verdicts
-                else "No verdict changed."
-            )
+        unmoved = (c for group in self.by_dataset.values() for c in group if not c.lines)
+        yield from {each.brief for each in unmoved if each.brief}
+        if self.verdicts:
+            yield f"Verdicts changed: {_few(self.verdicts)}."
+        elif self.moved or self.errors:
+            yield "No verdict changed."
         yield from (each.brief for each in self.ledger if each.lines)
         for cause, names in list(self.errors.items())[:_SHOWN]:
             yield f"Could not check {_few(names)}: {cause}"
