@@ -43,9 +43,8 @@ class Freshness:
         files = [self.located(path) if isinstance(path, str) else path for path in recipe.inputs]
         recipe = replace(recipe, inputs=files, outputs=[*map(self.located, recipe.outputs)])
         self._recipes[recipe.outputs[0]] = recipe
-        if not self._is_fresh(recipe, compare_reads=True) and any(
-            map(os.path.exists, recipe.outputs)
-        ):
+        is_fresh = self._is_fresh(recipe, compare_reads=True)
+        if not is_fresh and any(map(os.path.exists, recipe.outputs)):
             self._workflow.dag.forcefiles.update(recipe.outputs)
         return inputs
 
@@ -81,7 +80,7 @@ class Freshness:
             os._exit(1)
 
     def _first_stale(self) -> str | None:
-        """What a user's code read is left out here: a job may well have changed it itself."""
+        """Return a stale output. A user's files do not count, since a job may change them."""
         wanted = {str(path) for job in self._workflow.dag.jobs for path in job.output}
         recipes = self._recipes.items()
         return next((path for path, r in recipes if path in wanted and not self._is_fresh(r)), None)

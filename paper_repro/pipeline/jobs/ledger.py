@@ -22,14 +22,18 @@ def write(path: Path, entries: list[Entry]) -> None:
     write_text(path, json.dumps(entries, indent=2, allow_nan=False) + "\n")
 
 
+def verdict_changes(published: list[Entry], entries: list[Entry]) -> list[tuple[str, str, str]]:
+    """Return the name, the old verdict and the new one of each claim whose verdict has changed."""
+    old, new = ({e["id"]: e["verdict"] for e in ledger} for ledger in (published, entries))
+    both = ((name, old.get(name, "absent"), new.get(name, "absent")) for name in old | new)
+    return [(name, was, now) for name, was, now in both if was != now]
+
+
 def changed_verdicts(published: list[Entry], entries: list[Entry]) -> list[str]:
     """Return one line for each claim whose verdict is not the published one."""
-    old, new = ({e["id"]: e["verdict"] for e in ledger} for ledger in (published, entries))
     return [
-        f"verdict changed: {name} is now {new.get(name, 'absent')}, "
-        f"and was {old.get(name, 'absent')} with the published parameters"
-        for name in old | new
-        if old.get(name) != new.get(name)
+        f"verdict changed: {name} is now {now}, and was {was} with the published parameters"
+        for name, was, now in verdict_changes(published, entries)
     ]
 
 

@@ -58,7 +58,7 @@ def compare_data(name: str, data: Data, config: dict[str, Any]) -> Comparison:
     stored = npz.load(path) if path.exists() else {}
     accept = partial(npz.save, path, data, catalogue.parameters(name, config))
     lines = list(baseline.array_differences(name, stored, data))
-    return Comparison(path, lines, accept, baseline.extent(stored, data) if lines else "")
+    return Comparison(lines, accept, baseline.extent(stored, data) if lines else "")
 
 
 def compare_figure(name: str, data: Data, config: dict[str, Any]) -> tuple[Comparison, bytes]:
@@ -70,7 +70,7 @@ def compare_figure(name: str, data: Data, config: dict[str, Any]) -> tuple[Compa
         lines = list(drawn_baseline.differences(name, settings, stored, fresh, data))
     accept = partial(write_text, path, drawn_baseline.as_json(fresh))
     brief = f"Figure {int(name[3:5])}, {len(lines)} of its curves or labels"
-    return Comparison(path, lines, accept, brief if lines else ""), png
+    return Comparison(lines, accept, brief if lines else ""), png
 
 
 def compare_pixels(name: str, png: bytes, is_refresh: bool = False) -> Comparison:
@@ -82,13 +82,13 @@ def compare_pixels(name: str, png: bytes, is_refresh: bool = False) -> Compariso
         change = "no picture in the baseline"
     elif (stored := pixel_baseline.renderer_of(path)) == renderer:
         if not (count := pixel_baseline.difference(path, picture, _PICTURES)):
-            return Comparison(path, [], accept)
+            return Comparison([], accept)
         change = f"{count} pixels"
     elif is_refresh:
         change = "drawn by other versions"
     else:
-        return Comparison(path, [], accept, f"Pixels skipped: the baseline needs {stored}.")
-    return Comparison(path, [f"{label} ({name}) changed: {change}"], accept, f"{label}, {change}")
+        return Comparison([], accept, f"Pixels skipped: the baseline needs {stored}.")
+    return Comparison([f"{label} ({name}) changed: {change}"], accept, f"{label}, {change}")
 
 
 def compare_ledger(entries: list[Entry], stored: list[Entry]) -> Comparison:
@@ -101,7 +101,7 @@ def compare_ledger(entries: list[Entry], stored: list[Entry]) -> Comparison:
     kept = [new if moved else old for old, new, moved in zip(olds, entries, is_moved, strict=True)]
     path, lines = BASELINE / "claims.json", list(baseline.ledger_differences(stored, entries))
     brief = f"The evidence or wording moved in {sum(is_moved)} of {len(entries)} claims."
-    return Comparison(path, lines, partial(ledger.write, path, kept), brief)
+    return Comparison(lines, partial(ledger.write, path, kept), brief)
 
 
 @contextmanager
@@ -137,12 +137,11 @@ def _outcome(config: dict[str, Any], is_refresh: bool) -> Outcome:
             for claim in check_claims.claims_of(topic):
                 with _checking(f"the claim {claim.id}", outcome):
                     entries.append(claim.judge(datasets))
-    stored, judged = ledger.read(BASELINE / "claims.json"), {e["id"]: e["verdict"] for e in entries}
+    stored, judged = ledger.read(BASELINE / "claims.json"), {entry["id"] for entry in entries}
     if outcome.errors:  # a claim that could not be judged has not lost its verdict
         stored = [entry for entry in stored if entry["id"] in judged]
-    old = {entry["id"]: entry["verdict"] for entry in stored}
-    changed = (name for name in old | judged if old.get(name) != judged.get(name))
-    outcome.verdicts = [f"{name} (now {judged.get(name, 'absent')})" for name in changed]
+    changes = ledger.verdict_changes(stored, entries)
+    outcome.verdicts = [f"{name} (now {now})" for name, _, now in changes]
     outcome.ledger = [compare_ledger(entries, stored)]
     return outcome
 
@@ -197,7 +196,7 @@ def main(action: str, config: str) -> None:
     with log.open("w", encoding="utf-8") as file, redirect_stdout(file):
         outcome = _outcome(json.loads(config), action == "refresh")
         print(*(line for each in outcome.moved for line in each.lines), sep="\n")
-    lines, has_failed = list(outcome.summary()), bool(outcome.errors)
+    lines = list(outcome.summary())
     if _PICTURES.exists():
         lines.append(f"Old and new pictures, and their differences, are in {_PICTURES.resolve()}")
     if outcome.moved or outcome.errors:
@@ -206,10 +205,10 @@ def main(action: str, config: str) -> None:
         lines.append("Mend those errors first. Until then, refresh_baseline stores nothing.")
     elif action == "refresh":
         lines += _refresh(outcome.moved)
-    elif has_failed := bool(outcome.moved):
+    elif outcome.moved:
         lines.append("If you meant this change, accept it with ./run snakemake refresh_baseline")
     else:
         lines.append("The paper's figures, the data sets and the verdicts agree with the baseline.")
     print(*lines, sep="\n")
-    if has_failed:
+    if outcome.errors or (outcome.moved and action == "compare"):
         sys.exit(1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 # A list of names or of errors is cut off after this many.
@@ -10,12 +9,11 @@ _SHOWN = 3
 
 
 class Comparison(NamedTuple):
-    """A file of the baseline, how the fresh results differ from it, and how to accept them.
+    """How the fresh results differ from a file of the baseline, and how to accept them.
 
     `brief` says in a few words how much has moved, or why it could not be compared.
     """
 
-    path: Path
     lines: list[str]
     accept: Callable[[], None]
     brief: str = ""
