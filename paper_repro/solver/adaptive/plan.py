@@ -74,9 +74,7 @@ def make_plan(
     delays: Array | None = None,
 ) -> Plan:
     """Return the plan for these options of `solve_fde`."""
-    rtol = checks.real("rtol", rtol)
-    if not MIN_RTOL <= rtol <= MAX_RTOL:
-        raise ValueError(f"rtol must be from {MIN_RTOL:g} to {MAX_RTOL:g}; got {rtol:g}")
+    rtol = checks.between("rtol", rtol, MIN_RTOL, MAX_RTOL)
     t0, t_end = system.t0, system.t_end
     if t_end - t0 < max(64 * arguments.resolution(t0, t_end), 1e-250):
         raise ValueError(

@@ -75,8 +75,7 @@ def forced_response(
     times, values = recording(t, u)
     if degree not in (0, 1):
         raise ValueError(f"degree must be 0 or 1; got {degree!r}")
-    if not _LEAST_RTOL <= (rtol := checks.real("rtol", rtol)) <= MAX_RTOL:
-        raise ValueError(f"rtol must be from {_LEAST_RTOL:g} to {MAX_RTOL:g}; got {rtol:g}")
+    rtol = checks.between("rtol", rtol, _LEAST_RTOL, MAX_RTOL)
 
     # Real and imaginary parts are columns of their own, so that an infinity stays in its part.
     columns = values.view(float).reshape(len(times), -1)
