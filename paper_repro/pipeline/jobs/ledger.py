@@ -8,7 +8,6 @@ from paper_repro.claims.claim import Entry
 from paper_repro.pipeline.atomic import write_text
 from paper_repro.pipeline.freshness import recipes
 from paper_repro.pipeline.layout import BASELINE
-from paper_repro.pipeline.report import claims_tex
 
 
 def read(path: Path) -> list[Entry]:
@@ -44,6 +43,8 @@ def changes(entries: list[Entry]) -> list[str]:
 
 def main(json_output: str, html_output: str, tex_output: str, *parts: str) -> None:
     """Save the ledger, and print its tally."""
+    from paper_repro.pipeline.report import claims_tex  # slow to load, and every run imports ledger
+
     with recipes.ledger([json_output, html_output, tex_output], parts).stamped():
         entries = [entry for part in parts for entry in read(Path(part))]
         write(Path(json_output), entries)
