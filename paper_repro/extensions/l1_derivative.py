@@ -65,6 +65,7 @@ class L1Derivative(Derivative):
         gamma, eta = exponential_sum(powers, 1 / self._span, fastest, math.pi / 2, tol)
         super().__init__(gamma[eta < fastest], eta[eta < fastest], y0, depth=1)
 
+    @np.errstate(under="ignore")  # the fastest poles forget all in a step
     def terms(self, h: float) -> tuple[float, Array]:
         """Return `weight` and `offset`, so that D^alpha y = weight * y - offset after a step `h`.
 
@@ -72,22 +73,23 @@ class L1Derivative(Derivative):
         """
         h = self._checked(h)
         weight = h**-self._alpha / math.gamma(2 - self._alpha)
-        return weight, self._offset(weight, (self._gamma * self._decay(h)[0])[None])
+        return weight, self._offset(weight, (self._gamma * np.exp(-self._exponents(h)))[None])
 
+    @np.errstate(under="ignore")
     def advance(self, y: ArrayLike, h: float) -> None:
         """Take `y` as the value after a step `h`."""
         h, y = self._checked(h), self._accepted(y)
-        decay, mean = self._decay(h)
+        x = self._exponents(h)
+        decay, mean = np.exp(-x), exprel(-x)  # exp(-eta_j t) at t = h, and its mean up to then
         for poles, (u,), change in self._chunks(y - self._last_values[0]):
             u *= decay[poles, None]
             u += mean[poles, None] * change
         self._last_values[0] = y
         self._elapsed += h
 
-    def _decay(self, h: float) -> tuple[Array, Array]:
-        """Return exp(-eta_j t) at t = h, and its mean up to then."""
-        with np.errstate(over="ignore", under="ignore"):  # the fastest poles forget all in a step
-            return np.exp(-self._eta * h), exprel(-self._eta * h)
+    @np.errstate(over="ignore")
+    def _exponents(self, h: float) -> Array:
+        return self._eta * h
 
     def _checked(self, h: float) -> float:
         h, slack = checks.real("h", h), _SLACK * self._min_step

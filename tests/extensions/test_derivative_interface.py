@@ -162,3 +162,13 @@ def test_the_past_takes_a_vector_for_each_pole_and_one_more(loop):
     held = tracemalloc.get_traced_memory()[0] / y0.nbytes
     tracemalloc.stop()
     assert round(held) == (loop.order or 1) * (derivative.n_poles + 1)
+
+
+def test_poles_that_underflow_are_no_error_for_a_caller_who_traps_those():
+    steps = np.diff(np.linspace(0, 1, 301) ** 3)
+    derivative = L1Derivative(0.5, 1, steps[0], 1)
+    with np.errstate(all="raise"):
+        for h in steps:
+            weight, offset = derivative.terms(h)
+            derivative.advance(y := offset / (weight + 1), h)
+    assert y == pytest.approx(0.4276, abs=1e-4)
