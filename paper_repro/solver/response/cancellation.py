@@ -34,3 +34,9 @@ def excess_rounding(kernel: Kernel, t: Array, changes: Array, y: Array, rtol: fl
             in_band, older = np.sqrt(so_far - older) * np.sqrt(so_far + older), so_far
             estimate[doubtful] = np.hypot(estimate[doubtful], size * in_band)
     return np.where(estimate > allowed, estimate, 0)
+
+
+def has_no_digit(y: Array, rounding: Array) -> bool:
+    """Return whether the rounding of some output reaches a tenth of the largest one so far."""
+    sizes = np.maximum.accumulate(np.where(np.isfinite(y), np.abs(y), 0).max(axis=1))
+    return bool((10 * rounding.max(axis=1) > sizes).any())

@@ -12,7 +12,7 @@ from paper_repro.solver.adaptive.plan import DEFAULT_RTOL, MAX_RTOL, MIN_RTOL
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.times import elapsed
 from paper_repro.solver.response import cells, even, terms
-from paper_repro.solver.response.cancellation import excess_rounding
+from paper_repro.solver.response.cancellation import excess_rounding, has_no_digit
 from paper_repro.solver.response.growth import Rounded, from_early_data
 from paper_repro.solver.response.kernel import Kernel
 from paper_repro.solver.response.samples import recording
@@ -57,6 +57,11 @@ def forced_response(
         The output at the times `t`, in the shape of `u`. With a higher numerator, it is infinite
         where the input jumps.
 
+    Raises
+    ------
+    ValueError
+        For a bad argument, or if so much cancels that rounding may leave no right digit.
+
     Warns
     -----
     AccuracyWarning
@@ -88,14 +93,15 @@ def forced_response(
             y[start:] = np.where(its_rounding < rounding, other, y[start:])
             rounding = np.minimum(rounding, its_rounding)
         if len(lost := np.flatnonzero(rounding.any(axis=1))):
-            warnings.warn(
+            message = (
                 f"The tolerance could not be met in float64: from sample {start + lost[0]} on, "
                 "large terms cancel, and rounding may leave an error of about "
                 f"{rounding[lost].max():.1e}. Cancel any unstable factor that numerator and "
-                "denominator share, or widen any very short and tall pulse.",
-                checks.AccuracyWarning,
-                stacklevel=2,
+                "denominator share, or widen any very short and tall pulse."
             )
+            if has_no_digit(y[start:], rounding):
+                raise ValueError(f"No digit of the output would be right. {message}")
+            warnings.warn(message, checks.AccuracyWarning, stacklevel=2)
     return y.view(values.dtype).reshape(np.shape(u))
 
 

@@ -1,4 +1,4 @@
-"""Where large terms cancel, the output is right or comes with an honest warning."""
+"""Where large terms cancel, the output is right or comes with an honest warning, or is refused."""
 
 import re
 import warnings
@@ -12,7 +12,7 @@ from paper_repro import AccuracyWarning, forced_response
 LAG = [(1, 0)], [(1, 1), (1, 0)]
 
 
-@pytest.mark.parametrize("end", [5, 15, 25, 40])
+@pytest.mark.parametrize("end", [5, 15, 25])
 @pytest.mark.parametrize("power", [1, 2], ids=["even", "uneven"])
 @pytest.mark.parametrize(
     ("denominator", "exact"),
@@ -28,6 +28,15 @@ def test_an_unstable_pole_that_the_numerator_cancels(denominator, exact, power, 
     assert len(seen) == (end > 20)
     stated = float(re.search(r"about (\S+)\. ", str(seen[0].message))[1]) if seen else 1e-6
     assert np.abs(y - exact(t)).max() < stated
+
+
+@pytest.mark.parametrize("end", [40, 50])
+@pytest.mark.parametrize("power", [1, 2], ids=["even", "uneven"])
+def test_an_output_with_no_right_digit_is_refused(power, end):
+    t = end * np.linspace(0, 1, 501) ** power
+    with pytest.raises(ValueError, match=r"No digit.*Cancel any unstable factor"):
+        forced_response([(1, 1), (-1, 0)], [(1, 2), (-1, 0)], t, np.ones(501))
+    assert forced_response(*LAG, t, np.ones(501))[-1] == pytest.approx(1)  # the advice
 
 
 @pytest.mark.parametrize("width", [2.0**-20, 2.0**-40, 2.0**-50])
