@@ -34,6 +34,8 @@ def solve(
     args = arguments.extra_arguments(given.pop("args", None))
     progress, is_uniform = given.pop("progress", False), "n_steps" in given
     if is_uniform:
+        if not np.size(given.get("breakpoints", 0)):  # an empty list asks for nothing
+            del given["breakpoints"]
         _refuse(given, _ADAPTIVE, "belongs to adaptive steps: leave out n_steps, or this option")
     else:
         _refuse(given, _UNIFORM, "belongs to uniform steps: give n_steps too, or leave it out")
@@ -55,8 +57,6 @@ def solve(
 def _is_default(name: str, value: Any) -> bool:
     if name == "rtol":
         return value is DEFAULT_RTOL or value is None
-    if name == "breakpoints":
-        return value is None or not np.size(value)
     return not value if name == "dense_output" else value is None
 
 

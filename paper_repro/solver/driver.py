@@ -24,7 +24,7 @@ def solve_fde(
     rtol: float = DEFAULT_RTOL,
     atol: ArrayLike | None = None,
     max_step: float | None = None,
-    breakpoints: ArrayLike = (),
+    breakpoints: ArrayLike | None = None,
     dense_output: bool = False,
     events: Callable[..., Any] | Sequence[Callable[..., Any]] | None = None,
     delays: ArrayLike | None = None,
@@ -82,11 +82,13 @@ def solve_fde(
     rtol : float
         The error is kept within ``atol + rtol * abs(y)``. From 1e-13 to 0.1.
     atol : float or array_like, optional
-        By default, a thousandth of `rtol` times the size of the largest component.
+        By default, a thousandth of `rtol` times the size of the largest component. In a system of
+        up to 64 components, a far smaller one follows its own peak instead.
     max_step : float, optional
         The longest step. By default, a tenth of the span.
-    breakpoints : array_like
-        Times at which `fun` jumps or kinks. A short pulse may be missed without them.
+    breakpoints : array_like, optional
+        The times at which `fun` jumps or kinks. Without them, about 1000 calls of `fun` search for
+        pulses. An empty list says that there are none, and saves those calls.
     dense_output : bool
         Whether to return the solution as a function of time too, in ``sol``.
     events : callable or list of callables, optional

@@ -48,6 +48,10 @@ class Cause(Enum):
         "an event fires again at once after its reset, over and over. Let the reset move the state "
         "away from the zero of the event, or make the event terminal."
     )
+    SHORT_PULSES = (
+        "fun has several pulses that are shorter than about 1/50,000 of t_span, and a search could "
+        "miss others like them. Give the start and the end of each in breakpoints."
+    )
     TOO_MANY_STEPS = (
         "the solution varies so fast that the rest of t_span would take over ten million steps. "
         "Shorten t_span, and check the units of time in fun."

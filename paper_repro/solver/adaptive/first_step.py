@@ -7,15 +7,14 @@ from paper_repro.solver.adaptive.accuracy.tolerance import Tolerance
 from paper_repro.solver.adaptive.collocation.opening import Opening, opening
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.edges.clock import Clock
-from paper_repro.solver.adaptive.plan import MAX_RTOL, Plan
+from paper_repro.solver.adaptive.edges.lookout import OFF_EDGE
+from paper_repro.solver.adaptive.plan import MAX_RTOL, WIDEST_GAP, Plan
 from paper_repro.solver.core.linear import Matrix
 from paper_repro.solver.core.system import System
 
 # From a state of zero, y may start like a high power of t. A rule chosen for this share of rtol
 # follows that, and saves up to 60% of the calls.
 _FROM_ZERO = 1e-3
-# The manual promises that no two stages are further apart than this share of max_step.
-_WIDEST_GAP = 0.25
 # A Radau step follows the t^alpha of an edge while that changes y by about this many rtol.
 _RADAU_CHANGE = 30
 # An opening step resolves a decay at the rate lambda while h^alpha lambda is at most about this.
@@ -35,19 +34,18 @@ def first_length(system: System, plan: Plan, rule: Opening | None, clock: Clock)
     if rule is None:
         share: float = min(_RADAU_CHANGE * plan.rtol, MAX_RTOL) ** (1 / system.least_order)
         return min(clock.end, plan.max_step) * share
-    return plan.max_step * min(_WIDEST_GAP / rule.widest_gap, 1)
+    return plan.max_step * min(WIDEST_GAP / rule.widest_gap, 1)
 
 
-def first_drowned(
-    piece: Piece, elapsed: Array, states: Array, tolerance: Tolerance
-) -> float | None:
+def first_drowned(piece: Piece, elapsed: Array, tolerance: Tolerance) -> float | None:
     """Return the time to the first of these outputs that the error of an opening step drowns.
 
     That error is relative to the end of the step. A component that rises from zero may be many
     decades smaller at an early output, so the step must end there instead.
     """
-    if not piece.rule.opens or piece.values[0].all():
+    if not piece.rule.opens or piece.values[0].all() or not len(elapsed):
         return None
+    states = piece(np.maximum(elapsed, OFF_EDGE * piece.h))
     is_drowned = tolerance.drowns(piece, states) & (elapsed > 0) & (2 * elapsed < piece.h)
     return float(elapsed[is_drowned][0]) if is_drowned.any() else None
 

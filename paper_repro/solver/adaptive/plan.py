@@ -15,6 +15,8 @@ MIN_RTOL = 1e-13
 MAX_RTOL = 0.1
 MAX_STEPS = 10**7
 MAX_BREAKPOINTS = 10**5
+# No two stages are further apart than this fraction of max_step.
+WIDEST_GAP = 0.25
 # Up to this many components, Python's overhead costs more than stages and poles do.
 SMALL_SYSTEM = 64
 # The stages of a Radau and of an opening step that were fastest on the test set, by the most
@@ -50,6 +52,8 @@ class Plan:
         Those of a Radau step, and of an opening step. The latter is 0 if there is none.
     pole_error : float
         The relative error of the exponential sum that holds the past.
+    seeks_pulses : bool
+        Whether the user has left out `breakpoints`, so that `fun` may hold pulses at unknown times.
     """
 
     rtol: float
@@ -61,6 +65,7 @@ class Plan:
     stages: int
     opening_stages: int
     pole_error: float
+    seeks_pulses: bool
 
 
 def make_plan(
@@ -70,7 +75,7 @@ def make_plan(
     rtol: object = DEFAULT_RTOL,
     atol: Array | None = None,
     max_step: object = None,
-    breakpoints: object = (),
+    breakpoints: object = None,
     delays: Array | None = None,
 ) -> Plan:
     """Return the plan for these options of `solve_fde`."""
@@ -83,7 +88,8 @@ def make_plan(
         )
     delays = np.empty(0) if delays is None else delays
     longest = float(delays.min(initial=_longest_step(max_step, t_end - t0)))
-    given = arguments.vector("breakpoints", breakpoints, real=True, empty=True)
+    seeks = breakpoints is None
+    given = arguments.vector("breakpoints", () if seeks else breakpoints, real=True, empty=True)
     inside = np.unique(given[(given > t0) & (given < t_end)])
     if len(inside) > MAX_BREAKPOINTS:
         raise ValueError(
@@ -96,7 +102,7 @@ def make_plan(
     if opening * size > WHOLE_OPENING and system.least_order < system.alphas.max():
         opening = 0
     pole_error = _pole_error(rtol, size)
-    return Plan(rtol, atol, longest, inside, delays, outputs, stages, opening, pole_error)
+    return Plan(rtol, atol, longest, inside, delays, outputs, stages, opening, pole_error, seeks)
 
 
 def _longest_step(max_step: object, span: float) -> float:

@@ -1,4 +1,4 @@
-"""Runs the adaptive stepper, again with a lower floor if need be, and collects its result."""
+"""Runs the adaptive stepper, again with a lower floor or closer checks if need be."""
 
 import math
 import warnings
@@ -10,6 +10,7 @@ import numpy as np
 from paper_repro.arrays import Array
 from paper_repro.checks import AccuracyWarning
 from paper_repro.solver.adaptive.collocation.step import Piece
+from paper_repro.solver.adaptive.edges.pulses import PulseChecks, ShortPulseError
 from paper_repro.solver.adaptive.failures import CONSTRAINTS_HINT, MASS_HINT, UNEXPLAINED, StepError
 from paper_repro.solver.adaptive.output.events import Events
 from paper_repro.solver.adaptive.output.progress import progress_bar
@@ -55,21 +56,25 @@ def solve_adaptive(
     first = system.t0 + max(_FIRST_CALL * min(plan.max_step, nearest), math.ulp(system.t0))
     equation = Equation(system, first, dense_copies=8 + plan.stages * 3 // 2)
     system = with_consistent_start(system, equation)
-    for share in _FLOORS:
-        watched = Events(() if events is None else events, system, plan)
+    floors, checks = list(_FLOORS), PulseChecks(system, plan)
+    while floors:
+        watched = Events(() if events is None else events, system, plan, checks)
         distance = _nearest_output(system, equation, plan, dense_output or events is not None)
         stepper = recorder = None  # frees the last run first
-        stepper = Stepper(system, equation, plan, max(share * distance, _LEAST_FLOOR))
+        stepper = Stepper(system, equation, plan, checks, max(floors[0] * distance, _LEAST_FLOOR))
         recorder = Recorder(stepper.missed, system, equation.dtype, t_eval, dense_output, plan.rtol)
         listeners = [listener] if listener else []
         try:
             with progress_bar(system) if progress else nullcontext() as bar:
                 _march(system, stepper, watched, recorder, listeners + ([bar] if bar else []))
             failure = None
+        except ShortPulseError:
+            continue
         except StepError as error:
             failure = error.with_traceback(None)
         if not (failure.at_floor if failure else stepper.missed.needs_lower_floor):
             break
+        del floors[0]
     assert stepper
     assert recorder
 
@@ -121,7 +126,7 @@ def _march(
     while True:
         found = stepper.find_step()
         piece, reset = resets.cut(found.piece)
-        if stepper.shorten_for_outputs(found, piece):
+        if stepper.shorten_for_checks(found, piece):
             continue
         stepper.take(found, piece)
         is_last = piece.end >= system.t_end - piece.origin

@@ -1,12 +1,13 @@
 """The state of a run, and the loop that finds its next step."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from paper_repro.arrays import Array
-from paper_repro.solver.adaptive.accuracy.defect import first_surprise
+from paper_repro.solver.adaptive.accuracy.defect import offer_surprises
 from paper_repro.solver.adaptive.accuracy.growth_limit import GrowthLimit
 from paper_repro.solver.adaptive.accuracy.long_runs import LongRun
 from paper_repro.solver.adaptive.accuracy.missed_steps import MissedSteps
@@ -20,7 +21,8 @@ from paper_repro.solver.adaptive.collocation.radau import radau
 from paper_repro.solver.adaptive.collocation.step import Piece, Step, interpolated
 from paper_repro.solver.adaptive.discontinuity import jumps_near
 from paper_repro.solver.adaptive.edges.clock import Clock
-from paper_repro.solver.adaptive.edges.lookout import OFF_EDGE, Lookout
+from paper_repro.solver.adaptive.edges.lookout import Lookout
+from paper_repro.solver.adaptive.edges.pulses import PulseChecks
 from paper_repro.solver.adaptive.edges.schedule import Schedule, are_apart
 from paper_repro.solver.adaptive.failures import (
     UNEXPLAINED,
@@ -82,7 +84,11 @@ class Stepper:
     _clock: Clock
     _slope: Array | None  # f at the end of the last step, unless that was an edge
 
-    def __init__(self, system: System, equation: Equation, plan: Plan, floor: float) -> None:
+    def __init__(
+        self, system: System, equation: Equation, plan: Plan, pulses: PulseChecks, floor: float
+    ) -> None:
+        self._pulses = pulses
+        self._last_interval = math.inf  # between the last two edges
         self._system, self._plan, self._radau = system, plan, radau(plan.stages)
         self._equation, self._y = equation, system.y0.astype(equation.dtype)
         self._past = Past(system, plan, self._y, floor / 2)
@@ -116,9 +122,11 @@ class Stepper:
             length = self._lengths.propose(clock.elapsed, clock.end, self._growth.longest)
             if self._lookout.is_due_before(clock, length.h) and self._cut_at_edge(length.h):
                 continue
-            calls = self._equation.nfev
+            calls, step = self._equation.nfev, self._equations(length)
             try:
-                trial = self._judge.trial(self._equations(length), clock, length.is_shortest)
+                trial = self._judge.trial(step, clock, length.is_shortest)
+                if trial.error > 1 and self._gives_way_to_noise(step):
+                    continue
                 self._sizes = trial.solved.allowed / self._plan.rtol
                 is_due = self._lookout.is_due_after(clock, length.h, trial.error, trial.is_rough)
                 if is_due and not length.is_shortest and self._cut_at_edge(length.h):
@@ -128,45 +136,62 @@ class Stepper:
                 elif found := self._unless_growth_is_missed(trial, length):
                     return found
             except StageError as failure:
+                if self._gives_way_to_noise(step):
+                    continue
                 self._count_waste(self._equation.nfev - calls)
                 if length.is_shortest:
                     self._fail(failure.cause, length)
                 else:
                     self._reject(length, math.inf, None)
 
-    def shorten_for_outputs(self, found: Found, part: Piece) -> bool:
-        """Shorten the step if an output time in this `part` calls for it, and say whether it did.
-
-        A time at which `fun` is not as the stages say becomes an edge. The steps on either side of
-        it then see what happens there, be it a jump or a smooth bump.
-        """
+    def shorten_for_checks(self, found: Found, part: Piece) -> bool:
+        """Shorten the step if an output or a check in this `part` calls for it. Say if it did."""
         clock, outputs, piece = self._clock, self._plan.outputs, found.piece
-        if not len(outputs):
+        if found.length.is_shortest or not (len(outputs) or self._plan.seeks_pulses):
             return False
-        times = outputs[outputs.searchsorted(clock.now) : outputs.searchsorted(part.last_time)]
-        if not len(times) or found.length.is_shortest:
-            return False
-        elapsed = np.maximum(times - clock.origin, max(clock.elapsed, OFF_EDGE * piece.h))
-        states = piece(elapsed)
-        if h := first_drowned(piece, times - clock.origin, states, self._tolerance):
+        outputs = outputs[outputs.searchsorted(clock.now) : outputs.searchsorted(part.last_time)]
+        if h := first_drowned(piece, outputs - clock.origin, self._tolerance):
             self._lengths.limit(h)
             return True
-        calls = clock.inside(np.maximum(times, clock.origin + elapsed[0]).tolist(), elapsed)
-        values, theta = self._equation.probes(calls, states), (elapsed - piece.start) / piece.h
-        while (index := first_surprise(found.trial, theta, values, self._newton)) is not None:
-            t = float(times[index])
-            if are_apart(clock.now, t) and are_apart(t, clock.edge):
-                self._schedule.add(t)
-                self._clock = clock._replace(edge=t)
-                self._cut_at_edge(self._clock.end - clock.elapsed)
-                return True
-            if self._cut_at_edge(piece.h):  # no step fits before or after this time
-                return True
-            if theta[index] < piece.rule.c[0]:  # a smooth spike that is over before the first stage
-                self._lengths.limit(piece.rule.c[0] * piece.h)
-                return True
-            times, theta, values = (each[index + 1 :] for each in (times, theta, values))
+        checks = self._pulses.between(clock.now, part.last_time)
+        step = found.trial, piece, clock, self._equation, self._newton
+        act = partial(self._shorten_for, piece)
+        return offer_surprises(*step, outputs, True, act) or offer_surprises(
+            *step, checks, False, act
+        )
+
+    def _shorten_for(self, piece: Piece, t: float, theta: float) -> bool:
+        """Make an edge of a time that a step has missed, at the fraction theta of it.
+
+        The steps on either side of it then see what happens there, be it a jump or a smooth bump.
+        """
+        clock = self._clock
+        self._look_for_pulse(t)
+        if are_apart(clock.now, t) and are_apart(t, clock.edge):
+            self._schedule.add(t)
+            self._clock = clock._replace(edge=t)
+            self._cut_at_edge(self._clock.end - clock.elapsed)
+            return True
+        if self._cut_at_edge(piece.h):  # no step fits before or after this time
+            return True
+        if theta < piece.rule.c[0]:  # a smooth spike that is over before the first stage
+            self._lengths.limit(piece.rule.c[0] * piece.h)
+            return True
         return False
+
+    def _look_for_pulse(self, t: float) -> None:
+        """Have `fun` examined around the time t, with the present state held fixed."""
+        if not self._plan.seeks_pulses:
+            return
+
+        def function(times: Array) -> Array:
+            states = self._y[None].repeat(len(times), 0)
+            return self._equation.probes_or_nan(self._clock.held(times.tolist()), states)
+
+        c = self._plan.max_step**self._system.alphas
+        self._pulses.examine(
+            function, t, self._newton.in_rows(self._plan.rtol * self._sizes, c) / c
+        )
 
     def take(self, found: Found, piece: Piece) -> None:
         """Move to the end of `piece`, which is that of the step or its first part."""
@@ -223,6 +248,12 @@ class Stepper:
         """Begin the steps after an edge."""
         system, plan, edge = self._system, self._plan, self._schedule.after(origin)
         is_t0 = origin == system.t0
+        if not is_t0:
+            # Two close edges after a longer calm may be those of a pulse that a stage has met.
+            interval = origin - self._clock.origin
+            if interval < min(self._pulses.gap, self._last_interval / 2):
+                self._look_for_pulse(origin - interval / 2)
+            self._last_interval = interval
         self._clock = Clock.at(origin, edge, is_t0, len(plan.delays) > 0)
         self._slope = None
         if not is_t0:  # the algebraic unknowns may jump
@@ -270,6 +301,12 @@ class Stepper:
             raise StepError(Cause.GROWTH, clock.now, length.at_floor)
         self._watchdog.rejected(is_unsolved=False)
         return None
+
+    def _gives_way_to_noise(self, step: Step) -> bool:
+        """After a bad step, lift the atol of any small component above the noise that `fun` has."""
+        if not self._tolerance.follows_small_components:
+            return False
+        return self._tolerance.allow_for(self._rounding.of_fun(step, self._clock), step.y)
 
     def _reject(self, length: Length, error: float, jump: tuple[float, float] | None) -> None:
         self._lengths.rejected(length.h, error, jump)

@@ -125,6 +125,18 @@ class Equation:
                 values[i] = self._checked(value, t)
         return values
 
+    def probes_or_nan(self, times: list[float], states: Array) -> Array:
+        """Return the same, and NaN where `fun` refuses a state that no step needs.
+
+        Between two stages, a polynomial may dip out of the domain of a root or a logarithm.
+        """
+        try:
+            return self.probes(times, states)
+        except (ArithmeticError, ValueError):
+            if len(times) == 1:
+                return np.full_like(states, np.nan)
+        return np.vstack([self.probes_or_nan([t], states[i : i + 1]) for i, t in enumerate(times)])
+
     def jacobian(self, t: float, y: Array, c: Array) -> Matrix:
         """Return dg/dy. A step changes y by about c g, which sets the scale where y is 0."""
         jacobian = self.constant_jacobian

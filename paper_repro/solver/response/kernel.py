@@ -39,6 +39,7 @@ def _solved(a: Terms, orders: list[float], first: float, end: float, rtol: float
     """Return the steps of x, each with its derivatives of these orders in columns."""
     lower = np.array([*a.values()][:-1])
     options: dict[str, Any] = {"initial_derivatives": [0] * MAX_ORDER, "derivatives": orders}
+    options |= {"breakpoints": []}  # the input is constant, so there are no pulses to look for
     options |= {"jac": [*-lower] or None, "rtol": rtol, "t_eval": first, "dense_output": True}
     x = solve_multiterm(lambda t, *terms: 1 - lower.dot(terms), (0, end), 0, [*a], **options).sol
     assert isinstance(x, DenseOutput)

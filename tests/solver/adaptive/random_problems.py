@@ -3,6 +3,8 @@
 `./run python -m tests.solver.adaptive.random_problems` prints the table of docs/solver.md.
 """
 
+from bisect import bisect
+
 import numpy as np
 from pymittagleffler import mittag_leffler
 from scipy import special
@@ -104,6 +106,32 @@ def pulses(seed, rtol):
     return share_of_tolerance(y, response(0)[:, 0] + (response(on) - response(off)) @ heights, rtol)
 
 
+def train(seed, rtol):
+    """A train of pulses, with no `t_eval`. They are longer than 1/500 of the span, or so many that
+    together they cover 1/100 of it. Half of the trains have a round period, and half are uneven.
+    """
+    rng = np.random.default_rng(seed)
+    alpha, span = rng.choice([1, *rng.uniform(0.1, 1, 4)]), 24.0 * rng.choice([1, 10, 100, 365])
+    rate, count = 10 ** rng.uniform(-1, 4) / span**alpha, rng.choice([1, 3, 10, 20, 50, 100])
+    period = span / count
+    width = min(0.002 * span, 0.01 * period) * 10 ** rng.uniform(0, 1.5)
+    on = period * np.arange(count) + (period - width) * rng.random(count if seed % 2 else 1)
+    steady, height = rng.choice([0, 1]), 10 ** rng.uniform(-1, 2)
+    edges = np.sort([*on, *on + width]).tolist()
+
+    def fun(t, y):
+        return rate * (steady + height * (bisect(edges, t) % 2) - y)
+
+    solution = solve_fde(fun, (0, span), 0, alpha, rtol=rtol)
+    kept = np.linspace(0, len(solution.t) - 1, 40).astype(int)
+
+    def response(times):
+        return rate * power_response(0, alpha, rate, solution.t[kept, None] - times)
+
+    exact = steady * response(0)[:, 0] + height * (response(on) - response(on + width)).sum(axis=1)
+    return share_of_tolerance(solution.y[0, kept], exact, rtol)
+
+
 def delayed(seed, rtol):
     """Decay towards the mean of two to five lagged states."""
     rng = np.random.default_rng(seed)
@@ -146,7 +174,7 @@ def oscillation(seed, rtol):
 
 
 if __name__ == "__main__":
-    counts = {textbook: 200, sampled: 100, pulses: 100, delayed: 20, oscillation: 10}
+    counts = {textbook: 200, sampled: 100, pulses: 100, train: 100, delayed: 20, oscillation: 10}
     for kind, count in counts.items():
         cells = []
         for rtol in TOLERANCES:

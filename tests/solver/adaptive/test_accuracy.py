@@ -12,7 +12,14 @@ from paper_repro.problems.collection import CASES
 from paper_repro.problems.sampled import power_response
 from paper_repro.problems.small import relaxation_solution
 from paper_repro.solver.adaptive.collocation.radau import fractional_power, radau
-from tests.solver.adaptive.random_problems import TOLERANCES, delayed, pulses, sampled, textbook
+from tests.solver.adaptive.random_problems import (
+    TOLERANCES,
+    delayed,
+    pulses,
+    sampled,
+    textbook,
+    train,
+)
 
 EACH_RTOL = pytest.mark.parametrize("rtol", TOLERANCES)
 
@@ -37,7 +44,7 @@ def test_tableau(s):
 
 @EACH_RTOL
 @pytest.mark.parametrize(
-    ("kind", "count"), [(textbook, 20), (sampled, 8), (pulses, 8), (delayed, 3)]
+    ("kind", "count"), [(textbook, 20), (sampled, 8), (pulses, 8), (train, 8), (delayed, 3)]
 )
 @pytest.mark.slow
 def test_random_problems(kind, count, rtol):

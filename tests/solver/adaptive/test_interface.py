@@ -86,7 +86,7 @@ def loose_and_tight(frequency):
 
 def test_atol_for_each_component_saves_work():
     loose, tight = loose_and_tight(150)
-    assert loose.nfev < tight.nfev / 2
+    assert loose.nfev - 1000 < (tight.nfev - 1000) / 2  # without the checks for pulses
 
 
 def test_atol_saves_steps_where_a_step_spans_several_periods():

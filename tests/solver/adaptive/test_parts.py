@@ -92,9 +92,9 @@ def test_newtons_error_stays_far_below_the_tolerance_with_a_poor_jacobian():
 
 def test_the_default_atol_is_a_thousandth_of_rtol_times_the_largest_component():
     def solve(**options):
-        return solve_fde(lambda t, y: [0, 1e-3 * np.cos(30 * t)], (0, 9), [1, 0], 1, **options)
+        return solve_fde(lambda t, y: [0, -6 * np.sin(30 * t)], (0, 9), [1, 0.2], 1, **options)
 
-    assert solve().nfev == solve(atol=1e-9).nfev != solve(atol=3e-8).nfev
+    assert solve().nfev == solve(atol=1e-9).nfev != solve(atol=3e-6).nfev
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.6, 0.9])

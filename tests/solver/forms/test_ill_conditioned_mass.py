@@ -13,6 +13,7 @@ from paper_repro import AccuracyWarning, SolverError, solve_fde
 from paper_repro.problems.elements import line, struck_wave
 from tests.solver.forms.random_masses import DENSE, MOST_CALLS, UNEQUAL, cantilever, outcome, ritz
 
+CHECKS = 1000  # the calls of fun that look for pulses
 STEPS = [{}, {"n_steps": 300, "order": 3}]
 
 
@@ -70,7 +71,7 @@ def test_differences_stay_in_the_domain_of_a_small_component(g, start, end):
     solution = solve_fde(lambda t, y: mass @ [-y[0], g(y[1])], (0, 1), [1, start], 0.5, mass=mass)
     assert solution.y[0, -1] == pytest.approx(0.4275836)
     assert solution.y[1, -1] == pytest.approx(end, abs=1e-9)
-    assert solution.nfev < 2000
+    assert solution.nfev - CHECKS < 2000
 
 
 @pytest.mark.parametrize("root", [math.sqrt, np.sqrt])
@@ -147,7 +148,7 @@ def two_nodes(mass, **options):
 def test_a_stray_capacitance_makes_a_circuit_regular(stray, steps):
     solution = two_nodes([[1e-4 + stray, -1e-4], [-1e-4, 1e-4]], **steps)
     assert pytest.approx(np.array([[0, 0], [2.5124067, 2.48759328]]), rel=1e-6) == solution.y.T
-    assert steps or solution.nfev < (500 if stray == 1e-12 else 1000)
+    assert steps or solution.nfev - CHECKS < (500 if stray == 1e-12 else 1000)
 
 
 @pytest.mark.parametrize("noise", [0, 1e-20, -1e-20, -3e-18])

@@ -1,32 +1,87 @@
-"""Finds the output times at which `fun` does something that a step has not accounted for.
+"""Finds the times at which `fun` does something that a step has not accounted for.
 
 The *defect* of a step at a time is `fun` on the step's polynomial, less the polynomial through the
 values of f at the stages. It costs one call, and is small unless the stages have missed something.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from paper_repro.arrays import Array, largest
 from paper_repro.solver.adaptive.accuracy.estimate import NO_DECAY
+from paper_repro.solver.adaptive.accuracy.rounding import noise_of_fun
 from paper_repro.solver.adaptive.accuracy.step_trial import Trial
 from paper_repro.solver.adaptive.collocation.radau import radau
-from paper_repro.solver.adaptive.collocation.step import interpolated
+from paper_repro.solver.adaptive.collocation.step import Piece, interpolated
+from paper_repro.solver.adaptive.edges.clock import Clock
+from paper_repro.solver.adaptive.edges.lookout import OFF_EDGE
 from paper_repro.solver.adaptive.newton.solver import StageNewton
 from paper_repro.solver.core.differences import uneven
+from paper_repro.solver.core.equation import Equation
 
 # Interpolating f explains a defect of this many times its last Legendre coefficients, provided that
 # they decay. They do not if a stage has hit a pulse.
 _INTERPOLATION = 3.0
+# A pulse must exceed the background this many times, since interpolation amplifies noise.
+_NOISES = 10.0
+# Among this many times, one pulse does not set the median.
+_ENOUGH_FOR_MEDIAN = 8
+# The times are taken in blocks of about this many values of fun, which bounds the memory.
+_BLOCK = 2**16
 
 
-def first_surprise(trial: Trial, theta: Array, values: Array, newton: StageNewton) -> int | None:
-    """Return the first of the `values` of `fun`, at the shares theta of a step, that it has missed.
+def offer_surprises(
+    trial: Trial,
+    piece: Piece,
+    clock: Clock,
+    equation: Equation,
+    newton: StageNewton,
+    times: Array,
+    are_outputs: bool,
+    acts_on: Callable[[float, float], bool],
+) -> bool:
+    """Pass each of these times that a step has missed to `acts_on`. Return whether that acts.
+
+    Its second argument is the place of the time, as a fraction of the step.
+    At an output, whatever `fun` does counts. At any other time, noise does not, and nor does a NaN.
+    """
+    rows = max(_BLOCK // piece.values.shape[1], piece.rule.s)
+    of_fun = partial(noise_of_fun, equation, trial.step, clock)
+    for start in range(0, len(times), rows):
+        block = times[start : start + rows]
+        elapsed = np.maximum(block - clock.origin, max(clock.elapsed, OFF_EDGE * piece.h))
+        calls = clock.inside(np.maximum(block, clock.origin + elapsed[0]).tolist(), elapsed)
+        theta, states = (elapsed - piece.start) / piece.h, piece(elapsed)
+        values = (equation.probes if are_outputs else equation.probes_or_nan)(calls, states)
+        defects = values - interpolated(trial.step, trial.solved.slopes, theta)
+        if not are_outputs:
+            defects[np.isnan(defects)] = 0
+        noise = None if are_outputs else partial(_background, defects, of_fun)
+        while (index := _first_surprise(trial, defects, newton, noise)) is not None:
+            if acts_on(float(block[index]), float(theta[index])):
+                return True
+            block, theta, defects = (each[index + 1 :] for each in (block, theta, defects))
+    return False
+
+
+def _background(defects: Array, of_fun: Callable[[], Array]) -> Array:
+    """Return the defect that is no sign of a pulse: that at most times, or the noise of `fun`."""
+    usual = np.median(np.abs(defects), axis=0) if len(defects) >= _ENOUGH_FOR_MEDIAN else 0
+    return np.asarray(np.maximum(usual, of_fun()))
+
+
+def _first_surprise(
+    trial: Trial, defects: Array, newton: StageNewton, noise: Callable[[], Array] | None
+) -> int | None:
+    """Return the first row of `defects` that neither interpolation nor `noise` explains.
 
     Newton's matrix filters the defect, as it does the error estimate in RADAU5, since a stiff `fun`
     magnifies the error that the polynomial is allowed.
     """
     step, slopes = trial.step, trial.solved.slopes
-    defects = step.c * (values - interpolated(step, slopes, theta))
+    defects = step.c * defects
     allowed = trial.solved.allowed + trial.errors
     harmless = newton.harmless(allowed, step.c)
     if (np.abs(defects) <= harmless).all():
@@ -48,4 +103,8 @@ def first_surprise(trial: Trial, theta: Array, values: Array, newton: StageNewto
         earlier = first(group[: len(group) // 2])
         return first(group[len(group) // 2 :]) if earlier is None else earlier
 
-    return first(suspects) if len(suspects) else None
+    index = first(suspects) if len(suspects) else None
+    if index is None or noise is None:
+        return index
+    defects[abs(defects) <= _NOISES * step.c * noise()] = 0  # only now worth its calls of fun
+    return first(suspects)

@@ -22,6 +22,11 @@ _NEGLIGIBLE = 1e-3
 _FINE_TIME = 1e-4
 # The roughness of a constraint is measured by second differences among this many states.
 _SAMPLES = 5
+# The noise of fun is measured on two runs of points, at these fractions of y and of the step. They
+# are uneven, and cross the stairs of single precision. A cubic fits any smooth function on them.
+_RUN = np.sqrt(np.arange(8) + np.pi)
+_SHIFTS = 3e-5 * np.append(_RUN, _RUN + 2)
+_OFF_CUBIC = np.linalg.svd(np.vander(_RUN, 4))[0][:, 4:].T
 # Two measurements of the noise in one step may differ by this factor.
 _OVERSTATED = 10
 # Noise above this share of the state excuses nothing.
@@ -29,6 +34,19 @@ _MOST_NOISE = 0.5
 # The noise is a generous bound. With a mass matrix, a step's error is taken as this share of it,
 # which keeps the warnings above the true errors in the tests' sweep.
 _LIKELY = 0.04
+
+
+def noise_of_fun(equation: Equation, step: Step, clock: Clock) -> Array:
+    """Return the size of the noise in each row of `fun`, near the start of a step.
+
+    Terms that cancel inside `fun` leave no trace in J. They show as its distance from a cubic along
+    a short line in t and y. Noise does so on both halves of the line, and a jump on only one.
+    """
+    times = clock.stage_times(step.h * (0.5 + _SHIFTS))
+    states = step.y * (1 + _SHIFTS[:, None] * uneven(len(step.y)))
+    halves = equation.probes_or_nan(times, states).reshape(2, len(_RUN), -1)
+    distances = np.abs(_OFF_CUBIC @ (halves - halves[:, :1])).sum(axis=1)
+    return np.asarray(np.nan_to_num(distances.min(axis=0)))
 
 
 def rounding_for(
@@ -70,6 +88,10 @@ class Rounding:
     def errors(self, errors: Array, noise: Array) -> Array:
         """Return the likely errors of a noisy step, given those that its shape shows."""
         return errors
+
+    def of_fun(self, step: Step, clock: Clock) -> Array:
+        """Return how far the noise of `fun` itself moves each component in a step."""
+        return self._response(step, step.c * noise_of_fun(self._equation, step, clock))
 
     def _in_residual(
         self, step: Step, clock: Clock, sizes: Array, more: Array | float = 0

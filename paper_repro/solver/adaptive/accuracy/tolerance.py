@@ -16,13 +16,21 @@ _NEGLIGIBLE = 1e-24
 # A component's size in a step is its least value plus this share of its greatest. The least alone
 # would make each zero crossing costly.
 _NEAR_ZERO = 0.05
-# A returned derivative may be nothing but rounding. Its default atol is at least this share of that
-# of a hidden one.
+# A returned derivative may be nothing but rounding. Its default atol is at least this fraction of
+# that of a hidden one.
 _LEAST_OWN = 1e-6
 # A time below this share of the span is invisible in a plot.
 INVISIBLE = 1e-7
 # In a system larger than this, small initial values are taken for the tails of a field.
 _FIELD_SIZE = 64
+# In a smaller system, components follow their own peaks while the least of those peaks is below
+# this fraction of the largest component.
+_FAR_SMALLER = 0.1
+# Such an atol is at least this fraction of the usual one, since a component that starts from 0 has
+# no peak yet. Every three decades less cost a travelling front a sixth more calls.
+_LEAST_SMALL = 1e-9
+# It is also at least this many times the noise that was measured in its component.
+_ABOVE_NOISE = 100
 
 
 class Tolerance:
@@ -66,6 +74,14 @@ class Tolerance:
         self._least_seed = float((self._seeds / self._units).min())
         self._guard_seeds = atol is None
         self._relaxed = False
+        is_small = atol is None and 1 < shown <= _FIELD_SIZE
+        self._peaks = start[:shown].copy() if is_small else None
+        self._least_peak = float(start[:shown].min())
+        self._noise_floor = np.zeros(len(start))
+        self._owners = np.append(
+            np.arange(shown), system.hidden.owners if system.hidden else []
+        ).astype(int)
+        self.follows_small_components = False
         self._size = self._visible_peak = self._peak
         self._visible_from = system.t0 + INVISIBLE * (system.t_end - system.t0)
         self._peak_before: float | None = None  # set while the solution falls after a forced step
@@ -111,12 +127,18 @@ class Tolerance:
         sizes = np.abs(values)
         least, greatest = np.minimum.reduce(sizes), np.maximum.reduce(sizes)
         if self._atol is None:
-            default = self._default(largest(greatest[: self._shown]))
+            default = self._default(size := largest(greatest[: self._shown]))
             absolute: Any = default * self._units
             has_seeds = default > self._least_seed
             for field in self._fields:
                 own = _SHARE * self.rtol * largest(greatest[field])
                 absolute[field] = np.maximum(absolute[field], own)
+            self.follows_small_components = False
+            if self._peaks is not None and self._least_peak < _FAR_SMALLER * size:
+                self.follows_small_components = True
+                peaks = np.maximum(self._peaks, greatest[: self._shown])[self._owners]
+                own = np.maximum(_SHARE * self.rtol * peaks, _LEAST_SMALL * default) * self._units
+                absolute = np.minimum(absolute, np.maximum(own, self._noise_floor))
             for block in () if self._relaxed else self._returned:
                 absolute[block] = self._own_atol(block, greatest, absolute[block])
         else:
@@ -149,13 +171,22 @@ class Tolerance:
         self._peak = max(self._peak if self._peak_before is None else self._peak_before, size)
         if self._hidden_peaks is not None:
             np.maximum(self._hidden_peaks, sizes[self._shown :], out=self._hidden_peaks)
+        if self._peaks is not None:
+            np.maximum(self._peaks, sizes[: self._shown], out=self._peaks)
+            self._least_peak = self._peaks.item(self._peaks.argmin())
+
+    def allow_for(self, noise: Array, y: Array) -> bool:
+        """Keep the atol of small components above this noise. Return whether that eases the aim."""
+        before = self.aim(y[None])
+        self._noise_floor = np.maximum(self._noise_floor, _ABOVE_NOISE * noise)
+        return bool((self.aim(y[None]) > 2 * before).any())
 
     def expect_growth(self) -> None:
         """Follow small seeds from now on, even below the user's atol."""
         self._guard_seeds = not self._relaxed
 
     def relax(self) -> bool:
-        """Stop following seeds and decay below the plain tolerance. Return whether that is new."""
+        """Stop following seeds, small components and decay. Return whether that is new."""
         possible = self._guard_seeds
-        self._guard_seeds, self._relaxed = False, True
+        self._guard_seeds, self._relaxed, self._peaks = False, True, None
         return possible

@@ -3,14 +3,18 @@
 import math
 import reprlib
 from collections.abc import Collection
+from itertools import repeat
 from numbers import Real
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from paper_repro.arrays import Array
+from paper_repro.solver.adaptive.accuracy.estimate import ROUNDING
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.adaptive.edges.clock import MARGIN
+from paper_repro.solver.adaptive.edges.pulses import PulseChecks
 from paper_repro.solver.adaptive.plan import Plan
 from paper_repro.solver.core import arguments
 from paper_repro.solver.core.differences import uneven
@@ -50,8 +54,10 @@ class Event:
         The time and the user's state at each of its zeros so far.
     """
 
-    def __init__(self, name: str, function: object, system: System, marks: Array) -> None:
-        self._name, self._system, self._marks = name, system, marks
+    def __init__(
+        self, name: str, function: object, system: System, marks: Array, checks: PulseChecks
+    ) -> None:
+        self._name, self._system, self._marks, self._checks = name, system, marks, checks
         self._function = arguments.function(name, function)
         terminal: Any = getattr(function, "terminal", None) or 0
         is_number = isinstance(terminal, Real | np.bool_)
@@ -73,7 +79,7 @@ class Event:
         self._scanned = _Scan(None, [], system.t0, 0.0, False)
 
     def zeros(self, piece: Piece) -> list[float]:
-        """Return the zeros in a step, as times from its origin. Every stage is looked at."""
+        """Return the zeros in a step, as times from its origin. It looks at stages and checks."""
         if self._scanned.piece is piece:
             return self._scanned.zeros
         nodes, times = _nodes(piece, self._time, self._system.t_end)
@@ -82,10 +88,16 @@ class Event:
             on_initial_zero = False
             zeros.append(nodes[0])
         noise = self._noise(piece) if self._has_fired and not after else 0.0
-        for start, end, t, state in zip(
-            nodes, nodes[1:], times[1:], piece.values[1:], strict=False
-        ):
-            before, after = after, self.value(t, state)
+        end = nodes[0]
+        for elapsed, t, state, is_check in self._points(piece, nodes, times):
+            value = self.value(t, state)
+            if (
+                is_check
+                and value * after <= 0
+                and abs(value) <= self._doubt(piece, t, state, value)
+            ):
+                continue  # the polynomial only wiggles about the zero, within its error
+            start, end, before, after = end, elapsed, after, value
             if not before and abs(after) <= noise:  # it has not yet left the zero at which it fired
                 after = 0.0
             if on_initial_zero and after:
@@ -96,6 +108,22 @@ class Event:
                 zeros.append(self._root(piece, {start: before, end: after}) if start < end else end)
         self._scanned = _Scan(piece, zeros, times[-1], after, on_initial_zero)
         return zeros
+
+    def _points(
+        self, piece: Piece, nodes: list[float], times: list[float]
+    ) -> list[tuple[float, float, Array, bool]]:
+        """Return the stages and checks in order: time from the origin, time, state, is a check."""
+        points = list(zip(nodes[1:], times[1:], piece.values[1:], repeat(False)))
+        if len(checks := self._checks.between(times[0], times[-1])):
+            elapsed = np.clip(checks - piece.origin, piece.start, piece.end)
+            points += zip(elapsed.tolist(), checks.tolist(), piece(elapsed), repeat(True))
+            points.sort(key=itemgetter(0))
+        return points
+
+    def _doubt(self, piece: Piece, t: float, state: Array, value: float) -> float:
+        """Return how far the error of a step may move the event's `value` at this state."""
+        errors = piece.errors + ROUNDING * np.abs(state)
+        return abs(self.value(t, state + errors * uneven(len(state))) - value)
 
     def move_on(self) -> None:
         """Go to the end of the step that was last given to `zeros`."""
@@ -191,13 +219,15 @@ class Events:
         The time of the terminal event, once there is one.
     """
 
-    def __init__(self, events: Any, system: System, plan: Plan) -> None:
+    def __init__(self, events: Any, system: System, plan: Plan, checks: PulseChecks) -> None:
         named = {"events": events}
         if isinstance(events, list | tuple | np.ndarray):
             named = {f"events[{index}]": function for index, function in enumerate(events)}
         marks = np.sort(np.concatenate([plan.outputs, plan.breakpoints, [system.t_end]]))
         marks = marks.clip(system.t0, system.t_end)
-        self.each = [Event(name, function, system, marks) for name, function in named.items()]
+        self.each = [
+            Event(name, function, system, marks, checks) for name, function in named.items()
+        ]
         self._system = system
         self.stop: float | None = None
 
