@@ -1,10 +1,14 @@
 """Writes a file so that it appears whole or not at all."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+# The name of a file while it is written: its final name, and the number of the writing process.
+PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")
 
 
 @contextmanager

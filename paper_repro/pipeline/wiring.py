@@ -17,9 +17,9 @@ from paper_repro.pipeline.cli.folders import problem_with
 from paper_repro.pipeline.config import command_line
 from paper_repro.pipeline.config.reading import ConfigError
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.freshness import recipes, recovery
+from paper_repro.pipeline.freshness import recipes
 from paper_repro.pipeline.freshness.stale_jobs import Freshness
-from paper_repro.pipeline.layout import PACKAGE
+from paper_repro.pipeline.layout import PACKAGE, SNAKEFILE
 from paper_repro.pipeline.report.description import Description
 from paper_repro.pipeline.report.summary import summary
 
@@ -51,7 +51,8 @@ class Wiring:
         is_command = workflow.is_main_process and "snakemake.cli" in callers
         try:
             if is_command and "paper_repro.pipeline.cli.command" not in callers:
-                if problem := problem_with(Path.cwd()):
+                is_module = Path(str(workflow.main_snakefile)).resolve() != SNAKEFILE
+                if not is_module and (problem := problem_with(Path.cwd())):
                     sys.exit(problem)
                 command_line.refuse_losses(sys.argv[1:], workflow.overwrite_configfiles)
             config.update(resolve(config))
@@ -69,9 +70,6 @@ class Wiring:
             # A default in the profile would override --jobs, and the cores of a cluster's profile.
             if (given := workflow.resource_settings).cores is None and given.nodes is None:
                 given.cores = workflow.global_resources["_cores"] = available_cpu_count()
-        if workflow.is_main_process:
-            folders = map(freshness.located, ("results/", "figures/"))
-            recovery.take_over(folders, unlock="--unlock" in sys.argv)
 
     def job(self, wildcards: Any, output: Any) -> str:
         """Return the start of a job's command: this interpreter, with this copy of the package."""

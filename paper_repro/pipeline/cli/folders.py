@@ -4,6 +4,9 @@ import os
 import tempfile
 from pathlib import Path
 
+# The folders that every run writes to. The user's own are not ours to probe.
+_FOLDERS = ("", ".snakemake", "figures", "results", "results/logs", "results/stamps")
+
 
 def _obstacle(folder: Path) -> str | None:
     """Return why no file can be made and dated in `folder`, or in its nearest existing parent."""
@@ -18,8 +21,7 @@ def _obstacle(folder: Path) -> str | None:
 
 def problem_with(workdir: Path) -> str | None:
     """Return one line if the workflow cannot write its files under `workdir`."""
-    inner = ("", ".snakemake", "figures", "results")
-    for folder in (*(workdir / name for name in inner), *workdir.glob("results/*/")):
+    for folder in (workdir / name for name in _FOLDERS):
         if reason := _obstacle(folder):
             advice = "Make it writable, or choose another folder with -d."
             return f"Cannot write to {folder}, or date a file there ({reason}). {advice}"

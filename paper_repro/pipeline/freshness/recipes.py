@@ -41,7 +41,7 @@ class Recipe:
         """Stamp the outputs that are written inside this block, which may add to the record."""
         record = self.record() | {"parameters": json.loads(self.parameters)}
         yield record
-        write_text(self._stamp, json.dumps(record | {"outputs": self._digests()}, indent=1))
+        write_text(self.stamp, json.dumps(record | {"outputs": self._digests()}, indent=1))
 
     def is_fresh(self, compare_libraries: bool, compare_reads: bool = True) -> bool:
         """Return whether the outputs are whole, and were made as this recipe says.
@@ -58,7 +58,7 @@ class Recipe:
             if self.outputs[0].endswith(".npz"):
                 found = npz.record(Path(self.outputs[0]))
             else:
-                found = json.loads(self._stamp.read_bytes())
+                found = json.loads(self.stamp.read_bytes())
                 wanted["outputs"] = self._digests()
             libraries = wanted.pop("versions")
             if any(found[key] != value for key, value in wanted.items()):
@@ -75,7 +75,7 @@ class Recipe:
             return False
 
     @property
-    def _stamp(self) -> Path:
+    def stamp(self) -> Path:
         output = Path(self.outputs[0])
         folder = output.parent.parent if output.parent.name in _FOLDERS else output.parent
         root = folder.parent if folder.name in ("figures", "results") else output.parent

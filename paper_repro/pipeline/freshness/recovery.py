@@ -8,15 +8,17 @@ and counts as live.
 import atexit
 import json
 import os
-import shutil
 import socket
 import sys
 import uuid
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
+
+from paper_repro.pipeline.atomic import PARTIAL
 
 try:
     import fcntl
@@ -58,17 +60,27 @@ def _is_record(path: Path) -> bool:
         return False
 
 
-def _clear_remains(folders: Iterable[str]) -> None:
-    for folder in folders:
-        for partial in Path(folder).rglob(".*.partial"):
-            partial.unlink(missing_ok=True)
+def _clear_remains(rules: Collection[Any]) -> None:
+    """Delete the locks and the partial files of these rules' outputs, and no one else's."""
+
+    def is_output(name: str | Path) -> bool:
+        return any(rule.is_producer(str(name)) for rule in rules)
+
+    for lock in _LOCKS.glob("*.output.lock"):  # another workflow may be running in this folder
+        if any(map(is_output, lock.read_text().splitlines())):
+            lock.unlink()
+            lock.with_name(lock.name.replace("output", "input")).unlink(missing_ok=True)
+    for folder in {Path(name).parent for rule in rules for name in rule.output}:
+        for partial in folder.glob(".*.partial"):
+            if (name := PARTIAL.fullmatch(partial.name)) and is_output(folder / name[1]):
+                partial.unlink(missing_ok=True)
     for record in (_STATE / "metadata").rglob("*"):
         if record.is_file() and not _is_record(record):
             record.unlink()
 
 
-def take_over(folders: Iterable[str], unlock: bool) -> None:
-    """Register this run, and if no other is live, clear what dead ones left in `folders`.
+def take_over(rules: Collection[Any], unlock: bool) -> None:
+    """Register this run, and if no other is live, clear what dead ones left of these rules.
 
     With `unlock`, the user vouches that no run is live on another host.
     """
@@ -81,10 +93,7 @@ def take_over(folders: Iterable[str], unlock: bool) -> None:
         if dead:
             _stop_jobs_of(dead)
         if len(dead) == len(owners):
-            if dead:  # a lock with no owner at all may be that of a live, older release
-                shutil.rmtree(_LOCKS, ignore_errors=True)
-            if not any(_LOCKS.glob("*")):
-                _clear_remains(folders)
+            _clear_remains(rules)
             for owner in dead:
                 owner.unlink(missing_ok=True)
         own = (_OWNERS / f"{uuid.uuid4().hex}@{socket.gethostname()}").resolve()

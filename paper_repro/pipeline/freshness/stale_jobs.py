@@ -8,7 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from paper_repro.pipeline.freshness import recovery
 from paper_repro.pipeline.freshness.imports import syntax_problem
+from paper_repro.pipeline.freshness.ownership import foreign_file
 from paper_repro.pipeline.freshness.provenance import provenance
 from paper_repro.pipeline.freshness.recipes import Recipe
 from paper_repro.pipeline.npz import NewerFormatError
@@ -42,7 +44,14 @@ class Freshness:
                     os.utime(path)
         files = [self.located(path) if isinstance(path, str) else path for path in recipe.inputs]
         recipe = replace(recipe, inputs=files, outputs=[*map(self.located, recipe.outputs)])
+        if not self._recipes:  # all rules are known by now
+            recovery.take_over(self._workflow.rules, unlock="--unlock" in sys.argv)
         self._recipes[recipe.outputs[0]] = recipe
+        if name := foreign_file(recipe.outputs, [recipe.stamp]):
+            sys.exit(
+                f"{Path(name).absolute()} is not a file of this workflow, and would be replaced. "
+                "Move it, or choose another folder with -d."
+            )
         is_fresh = self._is_fresh(recipe, compare_reads=True)
         if not is_fresh and any(map(os.path.exists, recipe.outputs)):
             self._workflow.dag.forcefiles.update(recipe.outputs)

@@ -42,6 +42,11 @@ def renderer_of(path: Path) -> str:
         return str(stored.info["renderer"])
 
 
+def pictures(figure: str, folder: Path) -> list[Path]:
+    """Return the files that show how a figure has changed."""
+    return [folder / f"{figure}.{kind}.png" for kind in ("old", "new", "difference")]
+
+
 def difference(path: Path, new: Image.Image, folder: Path) -> int:
     """Count the pixels that have changed. If any have, write both pictures and the difference."""
     with Image.open(path) as stored:
@@ -55,6 +60,7 @@ def difference(path: Path, new: Image.Image, folder: Path) -> int:
         return 0
     marked = np.array(both[1].convert("L").point(lambda level: 192 + level // 4).convert("RGB"))
     marked[differs] = 255, 0, 0
-    for kind, picture in {"old": old, "new": new, "difference": Image.fromarray(marked)}.items():
-        _write(picture, folder / f"{path.stem}.{kind}.png")
+    images = old, new, Image.fromarray(marked)
+    for picture, file in zip(images, pictures(path.stem, folder), strict=True):
+        _write(picture, file)
     return int(differs.sum())

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import sys
 import textwrap
 import traceback
@@ -191,13 +190,17 @@ def main(action: str, config: str) -> None:
     """Compare with the baseline and fail if anything moved, or accept what has moved."""
     if action == "refresh" and INSTALLED:
         sys.exit("The baseline can be refreshed only in a clone of the repository.")
-    shutil.rmtree(_PICTURES, ignore_errors=True)
+    pictures = [
+        p for name in catalogue.PAPER_FIGURES for p in pixel_baseline.pictures(name, _PICTURES)
+    ]
+    for path in pictures:
+        path.unlink(missing_ok=True)
     (log := Path(_LOGS[action])).parent.mkdir(parents=True, exist_ok=True)
     with log.open("w", encoding="utf-8") as file, redirect_stdout(file):
         outcome = _outcome(json.loads(config), action == "refresh")
         print(*(line for each in outcome.moved for line in each.lines), sep="\n")
     lines = list(outcome.summary())
-    if _PICTURES.exists():
+    if any(path.exists() for path in pictures):
         lines.append(f"Old and new pictures, and their differences, are in {_PICTURES.resolve()}")
     if outcome.moved or outcome.errors:
         lines.append(f"The full list is in {log.resolve()}")

@@ -245,3 +245,13 @@ def test_an_error_is_named_beside_all_that_moved_and_is_never_stored(
     assert re.search("fokker_planck: .* moved, typically by .*Figure 10", output)
     assert "No verdict changed" in output
     assert not small_baseline()
+
+
+@pytest.mark.slow
+def test_only_our_own_old_pictures_are_deleted(small_baseline, datasets, tmp_path, capsys):
+    (folder := tmp_path / "results/regression").mkdir(parents=True)
+    for name in ("my_fit.csv", "my_fit.old.png", "fig04_q.old.png"):
+        (folder / name).touch()
+    regression.main("compare", json.dumps(datasets.config))
+    assert {path.name for path in folder.iterdir()} == {"my_fit.csv", "my_fit.old.png"}
+    assert "pictures" not in capsys.readouterr().out
