@@ -8,6 +8,7 @@ from scipy import special
 
 from paper_repro import SolverError, solve_fde, solve_multiterm
 from paper_repro.problems.sampled import Samples, power_response
+from tests.solver.adaptive.random_problems import train
 
 
 def doses(days, width, start=8, **options):
@@ -103,3 +104,8 @@ def test_a_check_outside_the_domain_of_fun_is_passed_over(root):
         assert solve_fde(fun, (0, 1000), 0, 0.5).y[0, -1] == pytest.approx(
             1000**0.5 / special.gamma(1.5)
         )
+
+
+@pytest.mark.slow
+def test_edges_that_are_found_out_of_order_do_not_hang_the_search():
+    assert train(250, 1e-10) <= 1

@@ -124,9 +124,10 @@ class Lookout:
         # Samples and square waves repeat their spacings, so the next edge is looked for there.
         guess, width = math.nan, b - a
         if len(self._found) >= 3:
-            first, second, third = (self._found[i] for i in (-3, -2, -1))
+            # A later search may find an edge that an earlier one has passed over.
+            first, second, third = sorted(self._found[i] for i in (-3, -2, -1))
             guess = third + (second - first)
-            width = max(_AROUND_GUESS * (guess - a), a - third, (third - first) / 2)
+            width = max(_AROUND_GUESS * (guess - a), a - third, (third - first) / 2) or b - a
         edges: list[float] = []
         while True:
             end = min(a + width, b)
