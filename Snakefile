@@ -2,12 +2,7 @@
 
 
 include: "workflow/rules/package.smk"
-
-
-from paper_repro.pipeline import catalogue
-from paper_repro.pipeline.wiring import CELL, Wiring
-
-wiring = Wiring(config, workflow)
+include: "workflow/rules/common.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -24,15 +19,15 @@ include: "workflow/rules/approximations.smk"
 
 
 onsuccess:
-    logger.info(wiring.summary(), extra={"event": "summary"})
+    logger.info(summary(workflow.dag), extra={"event": "summary"})
 
 
 rule all:
     """The figures, the claims and the report."""
     default_target: True
     input:
-        catalogue.images(catalogue.PAPER_FIGURES),
-        catalogue.images(catalogue.QUICK_EXTRAS),
+        images(catalogue.PAPER_FIGURES),
+        images(catalogue.QUICK_EXTRAS),
         rules.ledger.output,
         rules.article.output,
 
@@ -40,13 +35,13 @@ rule all:
 rule figures:
     """The paper's ten figures."""
     input:
-        catalogue.images(catalogue.PAPER_FIGURES),
+        images(catalogue.PAPER_FIGURES),
 
 
 rule extras:
     """The quick figures beyond the paper."""
     input:
-        catalogue.images(catalogue.QUICK_EXTRAS),
+        images(catalogue.QUICK_EXTRAS),
 
 
 rule claims:
@@ -58,31 +53,31 @@ rule claims:
 rule atlas:
     """Two heat maps on the choice of tau."""
     input:
-        catalogue.images(catalogue.ATLAS_FIGURES),
+        images(catalogue.ATLAS_FIGURES),
 
 
 rule savings:
     """The memory and time that the paper's method saves."""
     input:
-        catalogue.images(["extra_savings"]),
+        images(["extra_savings"]),
 
 
 rule benchmark:
     """The solver against its peers."""
     input:
-        catalogue.images(catalogue.BENCHMARK_FIGURES),
+        images(catalogue.BENCHMARK_FIGURES),
         rules.benchmark_table.output,
 
 
 rule compare:
     """Your own solvers beside ours."""
     input:
-        catalogue.images(["compare"]),
+        images(["compare"]),
         rules.compare_table.output,
 
 
 rule approximations:
     """Your own rules for the poles beside the paper's."""
     input:
-        catalogue.images(catalogue.APPROXIMATION_FIGURES),
+        images(catalogue.APPROXIMATION_FIGURES),
         rules.approximation_tables.output,

@@ -15,8 +15,6 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 KINDS = ("n_steps", "rtol")
-# The audit event for an error that may be mended with no change to any file that was read.
-MISSING = "paper_repro.missing"
 
 
 class InterfaceError(Exception):
@@ -28,24 +26,30 @@ class _FromSource(SourceFileLoader):
         raise OSError  # with no date of the source, Python neither reads nor writes bytecode
 
 
+def ignore_bytecode(folder: Path) -> None:
+    """Have the modules in a folder compiled from their source.
+
+    Python takes cached bytecode for current if the source has the same size and date, as after a
+    quick edit, or from an archive that dates all its files alike.
+    """
+    sys.path_importer_cache[str(folder)] = FileFinder(
+        str(folder), (ExtensionFileLoader, EXTENSION_SUFFIXES), (_FromSource, [".py"])
+    )
+
+
 def executed(file: str, name: str) -> ModuleType:
     """Run a file as a module of this name. It may import the files beside it, as a script does."""
     path = Path(file)
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = file
     sys.path.insert(0, str(path.parent))
-    # Cached bytecode of those files could be that of an older version.
-    sys.path_importer_cache[str(path.parent)] = FileFinder(
-        str(path.parent), (ExtensionFileLoader, EXTENSION_SUFFIXES), (_FromSource, [".py"])
-    )
+    ignore_bytecode(path.parent)
     exec(compile(path.read_bytes(), file, "exec"), vars(module))
     return module
 
 
 def cause_of(error: BaseException) -> str:
     """Return an error of a user's code as one line, for a result that will hold it."""
-    if isinstance(error, ImportError | OSError):
-        sys.audit(MISSING)
     return " ".join(traceback.format_exception_only(error)[-1].split())
 
 

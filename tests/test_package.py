@@ -13,7 +13,6 @@ from packaging.requirements import Requirement
 
 import paper_repro
 from paper_repro.pipeline import catalogue
-from paper_repro.pipeline.freshness import recipes
 from paper_repro.pipeline.freshness.imports import sources
 from paper_repro.pipeline.layout import PACKAGE
 from tests.project import ROOT, Project
@@ -53,8 +52,8 @@ def test_imports_run_one_way(layer):
 
 @pytest.mark.parametrize(("figure", "dataset"), catalogue.PAPER_FIGURES.items())
 def test_the_papers_figures_do_not_depend_on_the_solver(figure, dataset):
-    computing = recipes.compute(catalogue.DATASETS[dataset], "{}", "").modules
-    files = sources(*computing, *recipes.draw(figure, "{}", "", []).modules)
+    own = f"experiments.{catalogue.DATASETS[dataset]}", f"plots.{figure}"
+    files = sources("pipeline.jobs.compute", "pipeline.jobs.draw", *own)
     folders = {path.relative_to(PACKAGE).parts[0] for path in files}
     assert folders & {"methods", "reference"}
     assert "solver" not in folders

@@ -1,7 +1,6 @@
 """The reference solve for a user's problem: made once, under a time limit, and kept in a file."""
 
 import pickle
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,7 +22,6 @@ def _solved(file: str, time_limit: float) -> Iterator[bytes | InterfaceError]:
             spent = f"{last - began:.0f} s of at most {time_limit:g}"
             print(
                 f"The reference for {Path(file).name} is at t = {t:.4g}, after {spent}.",
-                file=sys.stderr,
                 flush=True,
             )
 

@@ -1,6 +1,9 @@
-"""Which experiment makes each npz file, and which files each figure and group of claims reads."""
+"""The names of the data sets, figures, topics and problems, for the wildcard rules and the report.
 
-from collections.abc import Iterable, Mapping
+A test holds the paper's part of it to the rules in workflow/rules/paper.smk.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 from paper_repro.pipeline.layout import PACKAGE
@@ -55,9 +58,6 @@ RULES = (
     *("gauss_legendre", "pade", "tau_hat", "balanced_tau", "tau_star", "trapezoidal", "aaa"),
     *("balanced_truncation", "lower_bound"),
 )
-RULE_TABLES = [
-    f"results/approximations{end}" for end in (".csv", ".tex", "_tables.tex", "_poles.csv")
-]
 
 # The names in the test set, which is slow to import, and the jobs of the benchmark.
 PROBLEMS = (
@@ -95,11 +95,6 @@ TOPICS: dict[str, tuple[str, ...]] = {
     "starting_term": (),
     "starting_values": (),
 }
-
-
-def images(figures: Iterable[str]) -> list[str]:
-    """Return the files of these figures: two pictures, and the points that they show."""
-    return [f"figures/{figure}.{suffix}" for figure in figures for suffix in ("png", "pdf", "csv")]
 
 
 def parameters(dataset: str, config: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,40 +1,30 @@
-"""Starts a job: python launch.py JOB ARGUMENT..., where JOB is a module of `jobs`.
+"""Starts a job: python launch.py MODULE SETTINGS INPUT... -- OUTPUT..., as its rule states them.
 
-A job records a digest of its source, so it must run that source. Python takes cached bytecode for
-current if the source has the same size and date, and an archive may date all its files alike. So
-this package, from beside this file, is compiled anew in each job.
+A job records a digest of its source, so it must run that source. This package, from beside this
+file, is therefore compiled anew in each job.
 """
 
+import ast
 import os
+import runpy
 import sys
-from collections.abc import Sequence
-from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import CodeType
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
-
-class _Loader(SourceFileLoader):
-    def get_code(self, fullname: str) -> CodeType:
-        return self.source_to_code(self.get_data(self.path), self.path)
-
-
-class _Finder:
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: object = None
-    ) -> ModuleSpec | None:
-        if name.partition(".")[0] != _PACKAGE.name:
-            return None
-        spec = PathFinder.find_spec(name, path or [str(_PACKAGE.parent)])
-        if spec and spec.origin:
-            spec.loader = _Loader(name, spec.origin)
-        return spec
-
-
 if __name__ in ("__main__", "__mp_main__"):  # the second is a process that a job has started
-    sys.meta_path.insert(0, _Finder())
+    ignore_bytecode = runpy.run_path(str(_PACKAGE / "user_files.py"))["ignore_bytecode"]
+    for init in _PACKAGE.rglob("__init__.py"):
+        ignore_bytecode(init.parent)
+    spec = spec_from_file_location(_PACKAGE.name, init := _PACKAGE / "__init__.py")
+    assert spec
+    package = sys.modules[spec.name] = module_from_spec(spec)
+    exec(compile(init.read_bytes(), init, "exec"), vars(package))
 if __name__ == "__main__":
+    from paper_repro.pipeline.freshness.recipe import Recipe
+
     os.environ["MPLBACKEND"] = "agg"  # a notebook sets a backend that may not be installed here
-    import_module(f"{_PACKAGE.name}.pipeline.jobs.{sys.argv[1]}").main(*sys.argv[2:])
+    run, settings, *files = sys.argv[1:]
+    split = files.index("--")
+    Recipe(run, ast.literal_eval(settings), files[:split], files[split + 1 :]).carry_out()

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -188,7 +189,7 @@ def test_a_fault_in_a_problem_names_the_file_and_the_cause(tmp_path, change, wor
         own_problem(tmp_path, PROBLEM + change)
 
 
-def test_the_target_reruns_only_the_problem_or_the_method_that_was_edited(tmp_path):
+def test_the_target_takes_a_users_problem_and_reruns_a_changed_method(tmp_path):
     project = Project(tmp_path)
     (path := project.path / "my-problem $1.py").write_text(PROBLEM)
 
@@ -210,13 +211,13 @@ def test_the_target_reruns_only_the_problem_or_the_method_that_was_edited(tmp_pa
     assert row.score == pytest.approx(np.abs(paper.y - kink.exact(paper.t))[:, 4::4].max() / 1.25)
 
     own = {f"my%2Dproblem%20%241-{name}" for name in ("adaptive", "order%202", "Gauss-Jacobi")}
-    assert project.planned(*arguments()) == {"kink-Gauss-Jacobi", min(own), "compare"}
+    own |= {"compare", "my%2Dproblem%20%241.reference"}
+    assert project.planned(*arguments()) == {"kink-Gauss-Jacobi", *own}
     path.write_text(PROBLEM + "del fun")
-    assert project.planned(*arguments(method)) == {*own, "compare", "my%2Dproblem%20%241.reference"}
     assert f"{path}: it lacks fun" in project.run(*arguments(method), ok=False)
 
 
-def test_the_target_reruns_only_the_solver_that_was_edited(tmp_path):
+def test_the_target_takes_solvers_that_work_and_that_fail(tmp_path):
     project = Project(tmp_path)
     (project.path / "my euler.py").write_text(EULER)
     (project.path / "other.py").write_text("from helper import solve")
@@ -233,9 +234,6 @@ def test_the_target_reruns_only_the_solver_that_was_edited(tmp_path):
     assert all(row.largest_error < 1e-4 for row in select(rows, solver="adaptive"))
     assert "| Pulse |" in (project.path / "out/results/compare.md").read_text()
     assert (project.path / "out/figures/compare.png").exists()
-
-    (project.path / "helper.py").write_text(HEAD + "return s.t, s.y")
-    assert project.planned(*arguments) == {"diethelm-other", "pulse-other", "compare"}
 
 
 @pytest.mark.parametrize(
@@ -269,7 +267,6 @@ def test_a_reference_is_solved_once_within_its_limit_and_shows_its_progress(tmp_
 
     (project.path / "own.py").write_text(text.format(0))
     project.run(*call)
-    assert "own.reference" not in project.planned(*call[:2], "compare={problems: own.py}")
     (row,) = select(from_columns(npz.load(project.path / "results/compare.npz")), solver="adaptive")
     assert 0 < row.score < 1e-4
 
@@ -293,24 +290,23 @@ def test_the_cause_of_a_failure_is_in_the_summary_and_the_table(tmp_path, capsys
     assert cause in comparison(table.data())
 
 
-def test_a_table_that_a_solver_or_a_problem_loads_is_followed(tmp_path):
+def test_a_users_solver_or_problem_always_runs_again_and_ours_do_not(tmp_path):
     project = Project(tmp_path)
-    loading = "import numpy as np\nrate = np.loadtxt('{0}')\n"
-    for name in ("s.txt", "p.txt"):
-        (project.path / name).write_text("1")
-    (project.path / "s{x}.py").write_text(loading.format("s.txt") + EULER)
-    (project.path / "p.py").write_text(loading.format("p.txt") + PROBLEM)
-    keys = {
-        "solvers": "s{x}.py",
-        "problems": "p.py",
-        "tolerances": 0.01,
-        "steps": 30,
-        "repeat_time": 0,
-    }
-    call = "results/compare.npz", *project.config(compare=keys)
+    (project.path / "s{x}.py").write_text(EULER)
+    (project.path / "p.py").write_text(PROBLEM)
+    keys = {"solvers": "s{x}.py", "problems": ["kink", "p.py"], "tolerances": 0.01, "steps": 30}
+    call = "results/compare.npz", *project.config(compare=keys | {"repeat_time": 0})
     project.run(*call)
-    assert not project.planned(*call)
-    (project.path / "s.txt").write_text("2")
-    assert project.planned(*call) == {"p-s%7Bx%7D", "compare"}
-    (project.path / "p.txt").write_text("2")
-    assert {"p.reference", "p-adaptive"} <= project.planned(*call)
+    on_p = {f"p-{name}" for name in ("adaptive", "order%202", "Gauss-Jacobi", "s%7Bx%7D")}
+    assert project.planned(*call) == {*on_p, "p.reference", "kink-s%7Bx%7D", "compare"}
+
+
+def test_timed_jobs_run_alone_with_several_jobs_allowed(tmp_path):
+    project = Project(tmp_path)
+    log = "\nimport os\nos.system(f'echo {os.getppid()} >>order; sleep 0.3')"
+    (project.path / "mine.py").write_text(EULER + log)
+    keys = {"solvers": "mine.py", "problems": ["kink", "diethelm"], "steps": [30, 60, 120]}
+    pairs = (f"results/compare/{name}-mine.npz" for name in keys["problems"])
+    project.run(*pairs, "--jobs", 2, *project.config(compare=keys | {"repeat_time": 0}))
+    jobs = (project.path / "order").read_text().split()
+    assert sum(a != b for a, b in pairwise(jobs)) == 1

@@ -12,7 +12,7 @@ from matplotlib.text import Text
 
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.jobs import draw
+from paper_repro.pipeline.freshness.recipe import Recipe
 from paper_repro.plots import curves, style
 from tests.project import ROOT
 
@@ -120,7 +120,7 @@ def test_figure_10_is_logarithmic(datasets):
 
 def table(name, data):
     npz.save(Path("data.npz"), data, {})
-    draw.main(name, "{}", "data.npz", "points.csv")
+    Recipe(f"plots.{name}", {}, ["data.npz"], ["points.csv"]).carry_out()
     with Path("points.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 

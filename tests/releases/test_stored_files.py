@@ -13,8 +13,8 @@ from paper_repro.claims import tables
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.config import reading
 from paper_repro.pipeline.config.schema import resolve
-from paper_repro.pipeline.freshness import recipes
-from paper_repro.pipeline.jobs import compute, draw, ledger, rank_rules, scorecard
+from paper_repro.pipeline.freshness.recipe import Recipe
+from paper_repro.pipeline.jobs import compute, ledger
 
 SAMPLES = Path(__file__).parent / "format_1"
 LATER = Path(__file__).parent / "format_1_f443cad"
@@ -24,12 +24,16 @@ FIFTH = Path(__file__).parent / "format_1_e20dbcb"
 SIXTH = Path(__file__).parent / "format_1_23e64cb"
 
 
+def run(module, data, *outputs, **settings):
+    Recipe(module, settings, [str(data)], outputs).carry_out()
+
+
 def test_npz_opens_and_can_be_drawn(tmp_path, monkeypatch):
     path = SAMPLES / "stability.npz"
     with np.load(path) as stored:
         np.testing.assert_equal(npz.load(path), dict(stored))
     monkeypatch.chdir(tmp_path)
-    draw.main("fig07_stability", "{}", str(path), "old.png")
+    run("plots.fig07_stability", path, "old.png")
     assert (tmp_path / "old.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -42,7 +46,7 @@ def test_data_of_the_fourth_release_can_be_drawn(figure, tmp_path, monkeypatch):
     with np.load(path) as stored:
         np.testing.assert_equal(npz.load(path), dict(stored))
     monkeypatch.chdir(tmp_path)
-    draw.main(figure, json.dumps(catalogue.options(figure, resolve({}))), str(path), "old.png")
+    run(f"plots.{figure}", path, "old.png", **catalogue.options(figure, resolve({})))
     assert Path("old.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -68,9 +72,9 @@ def test_later_files_open_with_their_records(tmp_path, monkeypatch):
     stamp = Path("results/stamps/old.png.json")
     stamp.parent.mkdir(parents=True)
     stamp.write_bytes((LATER / "stamp.json").read_bytes())
-    recipe = recipes.draw("extra_recursion", "{}", str(path), ["old.png"])
+    recipe = Recipe("plots.extra_recursion", {}, [str(path)], ["old.png"])
     assert not recipe.is_fresh(compare_libraries=False)
-    draw.main("extra_recursion", "{}", str(path), "old.png")
+    recipe.carry_out()
     assert recipe.is_fresh(compare_libraries=False)
     assert (
         json.loads(stamp.read_bytes()).keys()
@@ -92,10 +96,10 @@ def test_a_comparison_without_scores_is_ranked_by_its_largest_errors(tmp_path, m
         np.testing.assert_equal(npz.load(path), dict(stored))
         best = stored["largest_error"][stored["solver"] == "mine"].min()
     monkeypatch.chdir(tmp_path)
-    scorecard.main(str(path), "old.md", "old.tex", "old.csv")
+    run("pipeline.jobs.scorecard", path, "old.md", "old.tex", "old.csv")
     assert f" | {best:.1e} |" in Path("old.md").read_text()
     assert "largest at a solver's own outputs" in Path("old.tex").read_text()
-    draw.main("compare", "{}", str(path), "old.png")
+    run("plots.compare", path, "old.png")
     assert Path("old.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -118,9 +122,9 @@ def test_approximations_without_the_ratio_can_be_drawn_and_tabulated(tmp_path, m
         error = stored["error"][-1].item(-1)
     monkeypatch.chdir(tmp_path)
     for figure in catalogue.APPROXIMATION_FIGURES:
-        draw.main(figure, "{}", str(path), "old.png", "old.csv")
+        run(f"plots.{figure}", path, "old.png", "old.csv")
         assert (",mine," in Path("old.csv").read_text()) == (figure != "approximations_ratio")
-    rank_rules.main("tables", str(path), "a.csv", "a.tex", "b.tex", "b.csv")
+    run("pipeline.jobs.rank_rules", path, "a.csv", "a.tex", "b.tex", "b.csv")
     assert Path("a.csv").read_text().endswith(f"mine,1,0.5,12,6,{error},ok,,6\n")
     assert r" mine\strut} & " in Path("a.tex").read_text()
 
@@ -139,7 +143,7 @@ def test_data_of_the_sixth_release_can_be_drawn(figure, curve, tmp_path, monkeyp
     with np.load(path) as stored:
         np.testing.assert_equal(npz.load(path), dict(stored))
     monkeypatch.chdir(tmp_path)
-    draw.main(figure, "{}", str(path), "old.png", "old.csv")
+    run(f"plots.{figure}", path, "old.png", "old.csv")
     assert curve in Path("old.csv").read_text()
 
 

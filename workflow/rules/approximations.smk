@@ -1,56 +1,60 @@
-from paper_repro.pipeline.targets.approximations import RULE, ApproximationsWiring
+# A job whose settings name a user's file always runs again.
 
-trials = ApproximationsWiring(wiring)
+from paper_repro.pipeline.config import entrants
 
 
 rule approximation:
     """One rule for the poles, in all the views."""
-    input:
-        trials.rule_inputs,
     output:
-        data=RULE,
+        "results/approximations/{name}.npz",
     log:
         "results/logs/approximations/{name}.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=trials.rule_parameters,
-        files=trials.rule_files,
+        run="experiments.approximations",
+        settings=lambda wildcards: entrants.rule_settings(
+            config["approximations"], wildcards.name
+        ),
     shell:
-        "{params.job} compute approximations {params.parameters:q} {output.data:q}"
-        " {params.files:q} >{log:q} 2>&1"
+        JOB
 
 
 rule approximation_data:
     """All rules for the poles, in one file."""
     input:
-        trials.all_rules_inputs,
+        lambda wildcards: expand(
+            "results/approximations/{name}.npz",
+            name=entrants.rules(config["approximations"]),
+        ),
     output:
-        data="results/approximations.npz",
+        "results/approximations.npz",
     log:
         "results/logs/approximations.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=wiring.as_param("approximations"),
+        run="pipeline.jobs.rank_rules",
+        settings=config["approximations"],
     shell:
-        "{params.job} rank_rules data {params.parameters:q} {output.data:q} {input:q}"
-        " >{log:q} 2>&1"
+        JOB
 
 
 rule approximation_tables:
     """The measures and the poles of all rules, as CSV and LaTeX."""
     input:
-        trials.rule_table_inputs,
+        "results/approximations.npz",
     output:
-        catalogue.RULE_TABLES,
+        "results/approximations.csv",
+        "results/approximations.tex",
+        "results/approximations_tables.tex",
+        "results/approximations_poles.csv",
     log:
         "results/logs/approximation_tables.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
+        run="pipeline.jobs.rank_rules",
+        settings={},
     shell:
-        "{params.job} rank_rules tables {input:q} {output:q} >{log:q} 2>&1"
+        JOB

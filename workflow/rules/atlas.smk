@@ -1,41 +1,42 @@
 # A cell's parameters are all in its name, so any grid that contains it reuses it.
 
+import json
+
 
 rule atlas_cell:
     """tau* and the errors for one alpha, k, N and p."""
-    input:
-        wiring.cell_inputs,
     output:
-        data=CELL,
+        "results/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.npz",
     log:
         "results/logs/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=5,
     params:
-        job=wiring.job,
-        parameters=wiring.cell_parameters,
+        run="experiments.atlas_cell",
+        settings=lambda wildcards: {k: json.loads(v) for k, v in wildcards.items()},
     shell:
-        "{params.job} compute"
-        " atlas_cell {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+        JOB
 
 
 rule atlas_grid:
     """All cells of the atlas, in one file."""
     input:
-        wiring.atlas_inputs,
+        expand(
+            "results/atlas/p{order}_n{n_steps}_k{n_poles}_alpha{alpha}.npz",
+            **config["atlas"],
+        ),
     output:
-        data="results/atlas.npz",
+        "results/atlas.npz",
     log:
         "results/logs/atlas.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=wiring.section("atlas"),
+        run="pipeline.jobs.gather",
+        settings=config["atlas"],
     shell:
-        "{params.job} gather"
-        " {params.parameters:q} {output.data:q} {input:q} >{log:q} 2>&1"
+        JOB

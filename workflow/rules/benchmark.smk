@@ -1,81 +1,78 @@
-from paper_repro.pipeline.targets.benchmark import BenchmarkWiring
-
-timings = BenchmarkWiring(wiring)
-
-
 # Snakemake lowers `threads: 4096` to all the cores that it has, so nothing runs beside a timing.
+# With --jobs it does not count threads, and then the resource `timing` keeps the timings apart.
 
 
 rule benchmark_part:
     """One group of timings."""
-    input:
-        timings.part_inputs,
     output:
-        data="results/benchmark/{part}.npz",
+        "results/benchmark/{part}.npz",
     log:
         "results/logs/benchmark/{part}.log",
     wildcard_constraints:
         part="|".join(catalogue.BENCHMARK_PARTS),
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     threads: 4096
+    resources:
+        timing=1,
     params:
-        job=wiring.timed_job,
-        parameters=timings.part_parameters,
+        run="experiments.benchmark",
+        settings=lambda wildcards: config["benchmark"] | {"part": wildcards.part},
     shell:
-        "{params.job} compute benchmark {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+        ONE_THREAD + JOB
 
 
 rule measure:
     """All timings, in one file."""
     input:
-        timings.benchmark_inputs,
+        expand("results/benchmark/{part}.npz", part=catalogue.BENCHMARK_PARTS),
     output:
-        data="results/benchmark.npz",
+        "results/benchmark.npz",
     log:
         "results/logs/benchmark.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=wiring.section("benchmark"),
+        run="pipeline.jobs.join",
+        settings=config["benchmark"],
     shell:
-        "{params.job} join {params.parameters:q} {output.data:q} {input:q} >{log:q} 2>&1"
+        JOB
 
 
 rule benchmark_table:
     """The timings as tables."""
     input:
-        timings.scorecard_inputs,
+        "results/benchmark.npz",
     output:
-        table="results/benchmark.md",
+        "results/benchmark.md",
     log:
         "results/logs/benchmark_table.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
+        run="pipeline.jobs.scorecard",
+        settings={},
     shell:
-        "{params.job} scorecard {input:q} {output.table:q} 2>&1 | tee {log:q}"
+        JOB_ON_TERMINAL
 
 
 rule measure_savings:
     """The memory and time of the full FBDF1, and of the short recursions."""
-    input:
-        wiring.rerun_if_stale("savings"),
     output:
-        data="results/savings.npz",
+        "results/savings.npz",
     log:
         "results/logs/savings.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     threads: 4096
+    resources:
+        timing=1,
     params:
-        job=wiring.timed_job,
-        parameters=wiring.parameters("savings"),
+        run="experiments.savings",
+        settings=config["savings"],
     shell:
-        "{params.job} compute savings {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+        ONE_THREAD + JOB

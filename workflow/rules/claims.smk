@@ -1,60 +1,58 @@
 rule check_claims:
     """The claims of one topic."""
     input:
-        wiring.claim_inputs,
+        lambda wildcards: expand("results/{d}.npz", d=catalogue.TOPICS[wildcards.topic]),
     output:
-        part="results/claims/{topic}.json",
+        "results/claims/{topic}.json",
     log:
         "results/logs/claims_{topic}.log",
     wildcard_constraints:
         topic="|".join(catalogue.TOPICS),
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
+        run="claims.{topic}",
+        settings={},
     shell:
-        "{params.job} check_claims"
-        " {wildcards.topic} {output.part:q} {input:q} >{log:q} 2>&1"
+        JOB
 
 
 rule ledger:
     """The claims of all topics, in one file."""
     input:
-        wiring.ledger_inputs,
+        expand("results/claims/{topic}.json", topic=catalogue.TOPICS),
     output:
-        json="results/claims.json",
-        html=report(
-            "results/claims.html",
-            caption="../report/ledger.rst",
-            category=wiring.ledger_category,
-        ),
-        tex="results/claims.tex",
+        "results/claims.json",
+        in_report("results/claims.html", "ledger.rst", "Claims"),
+        "results/claims.tex",
     log:
         "results/logs/ledger.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
+        run="pipeline.jobs.ledger",
+        settings={},
     shell:
-        "{params.job} ledger {output.json:q} {output.html:q} {output.tex:q}"
-        " {input:q} >{log:q} 2>&1"
+        JOB
 
 
 rule article:
     """The report, results/report.html."""
     input:
-        wiring.report_inputs,
+        "results/claims.json",
+        expand("figures/{name}.png", name=catalogue.PAPER_FIGURES),
+        expand("figures/{name}.png", name=catalogue.QUICK_EXTRAS),
+        expand("results/{name}.npz", name=catalogue.DATASETS),
     output:
-        html="results/report.html",
+        "results/report.html",
     log:
         "results/logs/report.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        config=wiring.quick_sections,
+        run="pipeline.jobs.article",
+        settings=QUICK_SECTIONS,
     shell:
-        "{params.job} article"
-        " {params.config:q} {output.html:q} {input:q} >{log:q} 2>&1"
+        JOB

@@ -1,91 +1,93 @@
-from paper_repro.pipeline.targets.compare import (
-    COMPARE_TABLES,
-    JUDGE,
-    PAIR,
-    CompareWiring,
-)
+# A job whose settings name a user's file always runs again. benchmark.smk explains the resources.
 
-pairs = CompareWiring(wiring)
+from paper_repro.pipeline.config.entrants import pair_settings, problems, solvers
 
-
-# As in the benchmark, `threads: 4096` makes each timing run alone.
+COMPARE = config["compare"]
 
 
 rule compare_reference:
     """The reference solve for a user's problem. Its progress goes to the terminal."""
-    input:
-        pairs.judge_inputs,
     output:
-        JUDGE,
+        "results/compare/{problem}.reference.pickle",
     log:
         "results/logs/compare/{problem}.reference.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
+    resources:
+        timing=1,
     params:
-        job=wiring.job,
-        parameters=pairs.judge_parameters,
-        files=pairs.judge_files,
-        # A param whose function takes `output` is not compared, so a new limit reruns nothing.
-        limit=lambda wildcards, output: config["compare"]["reference_time_limit"],
+        run="pipeline.jobs.solve_reference",
+        settings=lambda wildcards: {
+            "file": problems(COMPARE)[wildcards.problem][1],
+            "time_limit": COMPARE["reference_time_limit"],
+        },
     shell:
-        "{params.job} solve_reference {params.parameters:q} {params.limit} {output:q}"
-        " {params.files:q} >{log:q}"
+        JOB_ON_TERMINAL
 
 
 rule compare_pair:
     """One solver on one problem."""
     input:
-        pairs.pair_inputs,
+        # Only a user's own problem needs a reference solve.
+        branch(
+            lambda wildcards: wildcards.problem not in COMPARE["problems"],
+            then="results/compare/{problem}.reference.pickle",
+        ),
     output:
-        data=PAIR,
+        "results/compare/{problem}-{solver}.npz",
     log:
         "results/logs/compare/{problem}-{solver}.log",
     wildcard_constraints:
         problem="[^-/]+",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     threads: 4096
+    resources:
+        timing=1,
     params:
-        job=wiring.timed_job,
-        parameters=pairs.pair_parameters,
-        files=pairs.pair_files,
+        run="experiments.compare",
+        settings=lambda wildcards, input: pair_settings(COMPARE, wildcards, input),
     shell:
-        "{params.job} compute compare {params.parameters:q} {output.data:q} {params.files:q}"
-        " {input:q} >{log:q} 2>&1"
+        ONE_THREAD + JOB
 
 
 rule compare_rows:
     """All solvers on all problems, in one file."""
     input:
-        pairs.compare_inputs,
+        lambda wildcards: expand(
+            "results/compare/{problem}-{solver}.npz",
+            problem=problems(COMPARE),
+            solver=solvers(COMPARE),
+        ),
     output:
-        data="results/compare.npz",
+        "results/compare.npz",
     log:
         "results/logs/compare.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=wiring.as_param("compare"),
+        run="pipeline.jobs.join",
+        settings=COMPARE,
     shell:
-        "{params.job} join {params.parameters:q} {output.data:q} {input:q} >{log:q} 2>&1"
+        JOB
 
 
 rule compare_table:
     """The comparison as tables."""
     input:
-        pairs.compare_table_inputs,
+        "results/compare.npz",
     output:
-        COMPARE_TABLES,
+        multiext("results/compare", ".md", ".tex", ".csv"),
     log:
         "results/logs/compare_table.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
+        run="pipeline.jobs.scorecard",
+        settings={},
     shell:
-        "{params.job} scorecard {input:q} {output:q} >{log:q} 2>&1"
+        JOB

@@ -1,45 +1,35 @@
 rule compute:
     """The data of an extra figure."""
-    input:
-        lambda wildcards: wiring.rerun_if_stale(wildcards.dataset)(wildcards),
     output:
-        data="results/{dataset}.npz",
+        "results/{dataset}.npz",
     log:
         "results/logs/{dataset}.log",
     wildcard_constraints:
         dataset="|".join(catalogue.QUICK_EXTRAS.values()),
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        parameters=lambda wildcards: wiring.parameters(wildcards.dataset),
+        run="experiments.{dataset}",
+        settings=lambda wildcards: config[wildcards.dataset],
     shell:
-        "{params.job} compute"
-        " {wildcards.dataset} {params.parameters:q} {output.data:q} >{log:q} 2>&1"
+        JOB
 
 
 rule draw:
-    """A figure, from its data."""
+    """A figure beyond the paper, from its data."""
     input:
-        wiring.figure_inputs,
+        lambda wildcards: f"results/{catalogue.FIGURES[wildcards.figure]}.npz",
     output:
-        png=report(
-            "figures/{figure}.png",
-            caption="../report/figure.rst",
-            category=wiring.figure_category,
-        ),
-        pdf="figures/{figure}.pdf",
-        csv="figures/{figure}.csv",
+        figure("figures/{figure}", "Beyond the paper"),
     log:
         "results/logs/{figure}.draw.log",
     wildcard_constraints:
-        figure="|".join(catalogue.FIGURES),
+        figure="|".join(sorted(catalogue.FIGURES.keys() - catalogue.PAPER_FIGURES)),
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
     params:
-        job=wiring.job,
-        options=wiring.figure_options,
-        about=wiring.figure_description,
+        run="plots.{figure}",
+        settings=STYLE,
+        about=about,
     shell:
-        "{params.job} draw {wildcards.figure} {params.options:q}"
-        " {input:q} {output.png:q} {output.pdf:q} {output.csv:q} >{log:q} 2>&1"
+        JOB

@@ -7,12 +7,15 @@ rule regression:
     log:
         "results/logs/regression.stderr.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
+    threads: 8
     params:
-        job=wiring.job,
-        parameters=wiring.quick_sections,
+        run="pipeline.jobs.regression",
+        settings=lambda wildcards, threads: dict(
+            action="compare", config=QUICK_SECTIONS, cores=threads
+        ),
     shell:
-        "{params.job} regression compare {params.parameters:q} 2>{log:q}"
+        ONE_THREAD + JOB_ON_TERMINAL
 
 
 rule refresh_baseline:
@@ -20,9 +23,12 @@ rule refresh_baseline:
     log:
         "results/logs/refresh_baseline.stderr.log",
     conda:
-        "../../environment.yml"
+        ENVIRONMENT
+    threads: 8
     params:
-        job=wiring.job,
-        parameters=wiring.quick_sections,
+        run="pipeline.jobs.regression",
+        settings=lambda wildcards, threads: dict(
+            action="refresh", config=QUICK_SECTIONS, cores=threads
+        ),
     shell:
-        "{params.job} regression refresh {params.parameters:q} 2>{log:q}"
+        ONE_THREAD + JOB_ON_TERMINAL

@@ -68,15 +68,14 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any]:
 
 def _prepare(options: Any, arguments: list[str]) -> str | None:
     """Complete the options, or return one line on what is wrong with them."""
-    # Imported here, `wiring` reports a syntax error in any of its modules as the others do.
+    # Imported here, the Snakefile's modules report a syntax error in one line, as the others do.
     from paper_repro.pipeline import wiring  # noqa: F401
-    from paper_repro.pipeline.cli import usage
     from paper_repro.pipeline.config import command_line, reading
+    from paper_repro.pipeline.report import description, summary  # noqa: F401
 
     workdir = Path(options.directory or ".").absolute()
-    for problem in (*map(usage.problem_with, options.targets), folders.problem_with(workdir)):
-        if problem:
-            return problem
+    if problem := folders.problem_with(workdir):
+        return problem
     folders.move_caches_if_needed(workdir)
     try:
         files, entries = (list(chain(*uses)) for uses in command_line.every_use(arguments))

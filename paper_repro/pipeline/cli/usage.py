@@ -2,9 +2,11 @@
 
 import difflib
 import re
+import sys
+from collections.abc import Collection
+from typing import Any
 
 from paper_repro.pipeline import catalogue
-from paper_repro.pipeline.layout import PROJECT, SNAKEFILE
 
 HELP = """\
 usage: paper-repro [TARGET...] [-d FOLDER] [--config 'SECTION={KEY: VALUE}'] [OPTION...]
@@ -33,13 +35,12 @@ Options:
   --version, --help-snakemake  print the versions; list Snakemake's options, which all work"""
 
 
-def problem_with(target: str) -> str | None:
-    """Return one line if `target` is neither a rule nor the path of a file."""
-    files = [SNAKEFILE, *PROJECT.glob("workflow/rules/[!.]*.smk")]  # macOS adds binary ._ files
-    rules = [name for f in files for name in re.findall(r"(?m)^rule (\w+):", f.read_text())]
+def refuse_unknown(target: str, known: Collection[Any]) -> None:
+    """Stop with one line if `target` is neither one of Snakemake's `known` rules nor a file."""
+    rules = [rule.name for rule in known]
     figures = [figure[:5] for figure in catalogue.PAPER_FIGURES]
-    if "/" in target or target in rules:
-        return None
+    if "/" in target or target in rules or any(rule.is_producer(target) for rule in known):
+        return
     number = re.fullmatch(r"(?:fig[a-z]*)?[ _.-]*(\d{1,2})(?:\D.*)?", target.lower())
     if number:
         guesses = [name for name in figures if int(name[3:]) == int(number[1])]
@@ -48,4 +49,4 @@ def problem_with(target: str) -> str | None:
     else:
         guesses = difflib.get_close_matches(target.lower(), rules, 1)
     advice = f"Did you mean {guesses[0]}?" if guesses else "--help lists the targets."
-    return f"There is no target {target!r}. {advice}"
+    sys.exit(f"There is no target {target!r}. {advice}")

@@ -1,18 +1,10 @@
 """Reads a configuration file, however it was saved."""
 
-import codecs
+import json
 from pathlib import Path
 from typing import Any
 
 import yaml
-
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class ConfigError(ValueError):
@@ -34,15 +26,9 @@ class _Loader(yaml.BaseLoader):
         return super().construct_mapping(node, deep)
 
 
-def wide_encoding(raw: bytes) -> str | None:
-    """Return the name of the encoding if this is UTF-16 or UTF-32."""
-    unmarked = None if b"\0" not in raw[:2] else "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    return next((name for mark, name in _MARKS.items() if raw.startswith(mark)), unmarked)
-
-
 def _decode(raw: bytes) -> str:
     # Keys and values are ASCII, so a legacy code page can only matter in a comment.
-    text = raw.decode(wide_encoding(raw) or "utf-8-sig", errors="replace")
+    text = raw.decode(json.detect_encoding(raw), errors="replace")
     return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-").rstrip("\x1a")
 
 

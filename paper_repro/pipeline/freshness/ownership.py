@@ -1,10 +1,9 @@
 """Tells a user's own file from one of ours, where it has the name of one of our outputs."""
 
+import sys
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
-
-_PNG_END = b"IEND\xaeB`\x82"
 
 
 def _is_foreign_npz(path: Path) -> bool:
@@ -16,19 +15,23 @@ def _is_foreign_npz(path: Path) -> bool:
         return False
 
 
-def foreign_file(outputs: Sequence[str], traces: Sequence[str | Path]) -> str | None:
-    """Return one of a job's outputs that we did not write, if there is one.
+def _is_foreign_png(path: Path) -> bool:
+    """Return whether this is a whole PNG file that lacks our text with the parameters."""
+    picture = path.read_bytes()
+    return picture.endswith(b"IEND\xaeB`\x82") and b"Xtparameters\0" not in picture
+
+
+def refuse_foreign_file(outputs: Sequence[str], traces: Sequence[str | Path]) -> None:
+    """Stop if one of a job's outputs exists, and we did not write it.
 
     An npz file says whose it is. Any other is ours if the job has left one of its `traces` here,
     which are its stamp and its log, or if it belongs to a PNG file of ours, as in a fresh clone.
     """
-    present = [name for name in outputs if Path(name).is_file()]
-    if outputs[0].endswith(".npz"):
-        return next((name for name in present if _is_foreign_npz(Path(name))), None)
-    if not present or any(Path(trace).exists() for trace in traces):
-        return None
-    if present[0].endswith(".png"):
-        picture = Path(present[0]).read_bytes()
-        if b"Xtparameters\0" in picture or not picture.endswith(_PNG_END):
-            return None
-    return present[0]
+    path = next((path for path in map(Path, outputs) if path.is_file()), None)
+    if path is None or (path.suffix != ".npz" and any(Path(each).exists() for each in traces)):
+        return
+    if {".npz": _is_foreign_npz, ".png": _is_foreign_png}.get(path.suffix, Path.exists)(path):
+        sys.exit(
+            f"{path.absolute()} is not a file of this workflow, and would be replaced. "
+            "Move it, or choose another folder with -d."
+        )

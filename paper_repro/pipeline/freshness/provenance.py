@@ -8,12 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from paper_repro.pipeline.freshness.imports import packages, sources
-from paper_repro.pipeline.layout import INSTALLED, PACKAGE, PROJECT
+from paper_repro.pipeline.layout import BASELINE, DEFAULT_CONFIG, INSTALLED, PACKAGE, PROJECT
 
 # The libraries whose version can change a number or a picture.
 _LIBRARIES = {
     *("numpy", "scipy", "mpmath", "pymittagleffler", "matplotlib"),
     *("pycaputo", "fodeint", "jinja2", "latex2mathml"),
+}
+# The files that a module reads count as part of its code.
+_DATA = {
+    "pipeline/config/schema.py": [DEFAULT_CONFIG],
+    "pipeline/jobs/ledger.py": [BASELINE / "claims.json"],
+    "pipeline/report/article.py": sorted(PACKAGE.glob("pipeline/report/templates/report.*")),
 }
 
 
@@ -43,6 +49,7 @@ def digest(path: Path) -> str | None:
 def provenance(*modules: str) -> dict[str, Any]:
     """Return the record for a job that runs these modules of the package."""
     files = [(path.relative_to(PACKAGE).as_posix(), digest(path)) for path in sources(*modules)]
+    files += [(path.name, digest(path)) for name, _ in files for path in _DATA.get(name, ())]
     names = ["paper-repro", *sorted(packages(*modules) & _LIBRARIES)]
     return {
         "code": hashlib.sha256(repr(files).encode()).hexdigest(),

@@ -1,4 +1,4 @@
-"""Job: check_claims TOPIC OUTPUT DATA..."""
+"""Runs a module of `claims`."""
 
 import json
 from importlib import import_module
@@ -7,7 +7,7 @@ from pathlib import Path
 from paper_repro.claims.claim import Claim
 from paper_repro.pipeline import npz
 from paper_repro.pipeline.atomic import write_text
-from paper_repro.pipeline.freshness import recipes
+from paper_repro.pipeline.freshness.recipe import Recipe
 
 
 def claims_of(topic: str) -> list[Claim]:
@@ -16,11 +16,10 @@ def claims_of(topic: str) -> list[Claim]:
     return [claim for claim in members if isinstance(claim, Claim)]
 
 
-def main(topic: str, output: str, *data: str) -> None:
-    """Judge a topic against these npz files, and save its entries."""
-    with recipes.check_claims(topic, output, data).stamped():
-        datasets = {Path(path).stem: npz.load(Path(path)) for path in data}
-        entries = [claim.judge(datasets) for claim in claims_of(topic)]
-        write_text(Path(output), json.dumps(entries, allow_nan=False))
+def main(job: Recipe) -> None:
+    """Judge a topic against the job's npz files, and save its entries."""
+    datasets = {path.stem: npz.load(path) for path in map(Path, job.inputs)}
+    entries = [claim.judge(datasets) for claim in claims_of(job.run.removeprefix("claims."))]
+    write_text(Path(job.outputs[0]), json.dumps(entries, allow_nan=False))
     for entry in entries:
         print(f"{entry['id']}: {entry['verdict']}")

@@ -1,4 +1,4 @@
-"""Job: draw FIGURE OPTIONS DATA OUTPUT..."""
+"""Runs a module of `plots`."""
 
 import json
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import numpy as np
 from paper_repro.formats import csv_text
 from paper_repro.pipeline import npz
 from paper_repro.pipeline.atomic import replacing, write_text
-from paper_repro.pipeline.freshness import recipes
+from paper_repro.pipeline.freshness.recipe import Recipe
 from paper_repro.plots import curves, style
 
 
@@ -24,18 +24,16 @@ def _rows(panels: list[curves.Panel]) -> Iterator[list[object]]:
                 yield [panel.name, curve.name, *point, *[""] * (width - len(point))]
 
 
-def main(name: str, options: str, data: str, *outputs: str) -> None:
-    """Draw a module of `plots` from an npz file, in the format of each output's suffix."""
-    choices = json.loads(options)
-    look = choices.pop("style", {})
-    with recipes.draw(name, options, data, outputs).stamped(), style.applied(**look):
-        arrays = npz.load(Path(data))
-        figure = import_module(f"paper_repro.plots.{name}").draw(arrays, **choices)
+def main(job: Recipe) -> None:
+    """Draw a figure from an npz file, in the format of each output's suffix."""
+    choices = dict(job.settings)
+    with style.applied(**choices.pop("style", {})):
+        arrays = npz.load(Path(job.inputs[0]))
+        figure = import_module(f"paper_repro.{job.run}").draw(arrays, **choices)
         parameters = json.dumps(json.loads(str(arrays["parameters"])) | choices, sort_keys=True)
-        for output in map(Path, outputs):
+        for output in map(Path, job.outputs):
             if output.suffix == ".csv":
                 write_text(output, csv_text(_rows(curves.panels(figure))))
             else:
                 with replacing(output) as file:
                     style.save(figure, file, output.suffix[1:], parameters)
-            print(f"wrote {output}")

@@ -1,12 +1,13 @@
-"""Job: gather GRID OUTPUT CELL..., which joins the cells of the atlas."""
+"""Joins the cells of the atlas."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 
+from paper_repro.arrays import Data
 from paper_repro.pipeline import npz
-from paper_repro.pipeline.freshness import recipes
+from paper_repro.pipeline.freshness.recipe import Recipe
 
 # Axis of the arrays -> its key in the configuration.
 _AXES = {"order": "order", "alpha": "alpha", "n": "n_steps", "k": "n_poles"}
@@ -21,17 +22,15 @@ _VALUES = (
 )
 
 
-def main(grid: str, output: str, *cells: str) -> None:
-    """Save the cells as arrays [order, alpha, n, k]."""
-    values = json.loads(grid)
+def main(job: Recipe) -> Data:
+    """Return the cells as arrays [order, alpha, n, k]."""
+    values = job.settings
     shape = [len(values[key]) for key in _AXES.values()]
     data = {name: np.full(shape, np.nan) for name in _VALUES}
-    for path in cells:
+    for path in job.inputs:
         cell = npz.load(Path(path))
         parameters = json.loads(str(cell["parameters"]))
         index = tuple(values[key].index(parameters[key]) for key in _AXES.values())
         for name in _VALUES:
             data[name][index] = cell[name]
-    data |= {axis: np.array(values[key]) for axis, key in _AXES.items()}
-    npz.save(Path(output), data, values, recipes.gather(grid, output, cells).record())
-    print(f"wrote {output} from {len(cells)} cells")
+    return data | {axis: np.array(values[key]) for axis, key in _AXES.items()}

@@ -1,18 +1,18 @@
-"""Job: join PARAMETERS OUTPUT PART..., which joins tables of the benchmark or of `compare`."""
+"""Joins the tables of the benchmark, or of `compare`."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 
+from paper_repro.arrays import Data
 from paper_repro.pipeline import npz
-from paper_repro.pipeline.freshness import recipes
+from paper_repro.pipeline.freshness.recipe import Recipe
 
 
-def main(parameters: str, output: str, *parts: str) -> None:
-    """Save the rows of all parts. If these ran on several machines, all are named."""
-    made_by = recipes.join(parameters, output, parts).record()
-    tables = [npz.load(Path(path)) for path in parts]
+def main(job: Recipe) -> Data:
+    """Return the rows of all parts. If these ran on several machines, all are named."""
+    tables = [npz.load(Path(path)) for path in job.inputs]
     columns = [name for name, array in tables[0].items() if array.ndim]
     data = {name: np.concatenate([table[name] for table in tables]) for name in columns}
     for name in ("machine", "versions"):
@@ -20,6 +20,4 @@ def main(parameters: str, output: str, *parts: str) -> None:
     for name in ("titles", "problem_notes", "solver_notes"):
         texts = (json.loads(str(table.get(name, "{}"))) for table in tables)
         data[name] = np.array(json.dumps({k: v for text in texts for k, v in text.items()}))
-    data["time_limit"] = tables[0]["time_limit"]
-    npz.save(Path(output), data, json.loads(parameters), made_by)
-    print(f"wrote {output} from {len(parts)} parts")
+    return data | {"time_limit": tables[0]["time_limit"]}

@@ -1,4 +1,4 @@
-"""Job: ledger JSON HTML TEX PART..., which joins the topics and reports changed verdicts."""
+"""Joins the topics of the claims into the ledger, and finds changed verdicts."""
 
 import json
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from paper_repro.claims import tables
 from paper_repro.claims.claim import Entry
 from paper_repro.pipeline.atomic import write_text
-from paper_repro.pipeline.freshness import recipes
+from paper_repro.pipeline.freshness.recipe import Recipe
 from paper_repro.pipeline.layout import BASELINE
 
 
@@ -41,13 +41,13 @@ def changes(entries: list[Entry]) -> list[str]:
     return changed_verdicts(read(BASELINE / "claims.json"), entries)
 
 
-def main(json_output: str, html_output: str, tex_output: str, *parts: str) -> None:
+def main(job: Recipe) -> None:
     """Save the ledger, and print its tally."""
     from paper_repro.pipeline.report import claims_tex  # slow to load, and every run imports ledger
 
-    with recipes.ledger([json_output, html_output, tex_output], parts).stamped():
-        entries = [entry for part in parts for entry in read(Path(part))]
-        write(Path(json_output), entries)
-        write_text(Path(html_output), tables.html_page(entries, changes(entries)))
-        write_text(Path(tex_output), claims_tex.tex(entries, changes(entries)))
+    entries = [entry for part in job.inputs for entry in read(Path(part))]
+    as_json, as_html, as_tex = map(Path, job.outputs)
+    write(as_json, entries)
+    write_text(as_html, tables.html_page(entries, changes(entries)))
+    write_text(as_tex, claims_tex.tex(entries, changes(entries)))
     print(tables.tally(entries), tables.TALLY_NOTE, *changes(entries), sep="\n")

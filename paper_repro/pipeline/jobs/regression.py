@@ -1,4 +1,4 @@
-"""Job: regression compare|refresh CONFIG. It computes everything anew, and reads no results."""
+"""Compares with the baseline, or refreshes it. It computes all anew, and reads no results."""
 
 import json
 import re
@@ -18,6 +18,7 @@ from paper_repro.claims import ledger_page, misprints, tables
 from paper_repro.claims.claim import Entry
 from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.atomic import write_text
+from paper_repro.pipeline.freshness.recipe import Recipe
 from paper_repro.pipeline.jobs import (
     baseline,
     check_claims,
@@ -186,8 +187,9 @@ def _refresh(moved: list[Comparison]) -> Iterator[str]:
         )
 
 
-def main(action: str, config: str) -> None:
+def main(job: Recipe) -> None:
     """Compare with the baseline and fail if anything moved, or accept what has moved."""
+    action, config = job.settings["action"], job.settings["config"]
     if action == "refresh" and INSTALLED:
         sys.exit("The baseline can be refreshed only in a clone of the repository.")
     pictures = [
@@ -197,7 +199,7 @@ def main(action: str, config: str) -> None:
         path.unlink(missing_ok=True)
     (log := Path(_LOGS[action])).parent.mkdir(parents=True, exist_ok=True)
     with log.open("w", encoding="utf-8") as file, redirect_stdout(file):
-        outcome = _outcome(json.loads(config), action == "refresh")
+        outcome = _outcome(config, action == "refresh")
         print(*(line for each in outcome.moved for line in each.lines), sep="\n")
     lines = list(outcome.summary())
     if any(path.exists() for path in pictures):

@@ -1,6 +1,7 @@
 """The few lines that end a run."""
 
 from pathlib import Path
+from typing import Any
 
 from paper_repro.claims import tables
 from paper_repro.pipeline.jobs import ledger
@@ -14,8 +15,11 @@ def _listing(kind: str, paths: list[str], suffix: str) -> list[str]:
     return names if len(names) <= _NAMED else [f"{len(names)} {kind}"]
 
 
-def summary(made: list[str], wanted: list[str], logs: list[str]) -> str:
-    """Return what was made, the jobs' warnings, the verdicts, and where the report is."""
+def summary(dag: Any) -> str:
+    """Return what a run has made, the jobs' warnings, the verdicts, and where the report is."""
+    made = [str(path) for job in dag.jobs if dag.finished(job) for path in job.output]
+    wanted = [str(path) for job in dag.jobs for path in job.output]
+    logs = [str(path) for job in dag.jobs for path in job.log]
     parts = [
         *_listing("figures in figures/", made, ".png"),
         *_listing("data files in results/", made, ".npz"),

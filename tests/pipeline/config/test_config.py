@@ -116,8 +116,7 @@ def test_bare_snakemake_refuses_a_thousands_mark_too(tmp_path):
 
 def test_a_python_file_in_utf_16_is_named_with_its_encoding(tmp_path):
     (tmp_path / "mine.py").write_text("x = 1", encoding="utf-16")
-    with pytest.raises(SyntaxError, match=r"UTF-16.*mine\.py"):
-        entrants.files_of(str(tmp_path / "mine.py"))
+    assert "mine.py is saved as UTF-16" in entrants.fault_in(str(tmp_path / "mine.py"))
 
 
 def test_a_new_figure_needs_no_schema(tmp_path, monkeypatch):

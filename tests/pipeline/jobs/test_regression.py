@@ -1,5 +1,4 @@
 import copy
-import json
 import re
 import shutil
 
@@ -11,6 +10,7 @@ from paper_repro.claims import examples
 from paper_repro.experiments import nigmatullin
 from paper_repro.methods import gauss_jacobi
 from paper_repro.pipeline import catalogue, npz
+from paper_repro.pipeline.freshness.recipe import Recipe
 from paper_repro.pipeline.jobs import baseline, ledger, pixel_baseline, regression
 from paper_repro.pipeline.jobs.regression_summary import Outcome
 from paper_repro.pipeline.layout import BASELINE
@@ -190,6 +190,10 @@ def test_swapped_legend_entries_fail(datasets, monkeypatch):
     ]
 
 
+def run(action, config):
+    regression.main(Recipe("", {"action": action, "config": config, "cores": 2}, [], []))
+
+
 @pytest.fixture
 def small_baseline(tmp_path, monkeypatch):
     """Make the regression check only the paper's two examples, against a copy of the baseline."""
@@ -212,11 +216,11 @@ def test_a_refresh_rewrites_only_what_moved(small_baseline, datasets, tmp_path, 
     config = copy.deepcopy(datasets.config)
     config["nigmatullin"]["n_poles"] = [2, 12]
     with pytest.raises(SystemExit):
-        regression.main("compare", json.dumps(config))
+        run("compare", config)
     assert "six-steps-suffice (now fails)" in capsys.readouterr().out
     assert not small_baseline()
-    regression.main("refresh", json.dumps(config))
-    regression.main("compare", json.dumps(config))
+    run("refresh", config)
+    run("compare", config)
     assert {"nigmatullin", "fig08_nigmatullin", "claims"} <= small_baseline()
     assert "fokker_planck" not in small_baseline()
     assert "Of 7 claims" in (tmp_path / "README.md").read_text()
@@ -239,7 +243,7 @@ def test_an_error_is_named_beside_all_that_moved_and_is_never_stored(
     config["fokker_planck"]["tau"] = 0.1
     monkeypatch.setattr(owner, name, lambda *_, **__: 1 / 0)
     with pytest.raises(SystemExit):
-        regression.main(action, json.dumps(config))
+        run(action, config)
     output = capsys.readouterr().out
     assert re.search(f"Could not check {lost}.*ZeroDivisionError.*paper_repro/", output)
     assert re.search("fokker_planck: .* moved, typically by .*Figure 10", output)
@@ -252,6 +256,6 @@ def test_only_our_own_old_pictures_are_deleted(small_baseline, datasets, tmp_pat
     (folder := tmp_path / "results/regression").mkdir(parents=True)
     for name in ("my_fit.csv", "my_fit.old.png", "fig04_q.old.png"):
         (folder / name).touch()
-    regression.main("compare", json.dumps(datasets.config))
+    run("compare", datasets.config)
     assert {path.name for path in folder.iterdir()} == {"my_fit.csv", "my_fit.old.png"}
     assert "pictures" not in capsys.readouterr().out

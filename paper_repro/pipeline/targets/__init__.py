@@ -1,1 +1,0 @@
-"""The wiring of the targets that go beyond the paper's own computations."""
