@@ -155,13 +155,20 @@ class Stepper:
             return True
         checks = self._pulses.between(clock.now, part.last_time)
         step = found.trial, piece, clock, self._equation, self._newton
-        act = partial(self._shorten_for, piece)
-        return offer_surprises(*step, outputs, True, act) or offer_surprises(
-            *step, checks, False, act
-        )
+        if offer_surprises(*step, outputs, True, partial(self._make_edge, piece)):
+            return True
+        return offer_surprises(*step, checks, False, partial(self._shorten_for_check, piece))
 
-    def _shorten_for(self, piece: Piece, t: float, theta: float) -> bool:
-        """Make an edge of a time that a step has missed, at the fraction theta of it.
+    def _shorten_for_check(self, piece: Piece, t: float, theta: float) -> bool:
+        """Act on a check that a step has missed, at the fraction theta of it."""
+        if not (piece.rule.opens and are_apart(self._clock.now, t)):
+            return self._make_edge(piece, t, theta)
+        # An opening rule follows even a smooth fun poorly. Another edge would bring another one.
+        self._lengths.limit(theta * piece.h / 2)
+        return True
+
+    def _make_edge(self, piece: Piece, t: float, theta: float) -> bool:
+        """Make an edge of a time that a step has missed, and say whether the step has changed.
 
         The steps on either side of it then see what happens there, be it a jump or a smooth bump.
         """

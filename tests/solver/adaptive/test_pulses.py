@@ -106,6 +106,12 @@ def test_a_check_outside_the_domain_of_fun_is_passed_over(root):
         )
 
 
+@pytest.mark.parametrize("seed", [87, 421])
+@pytest.mark.slow
+def test_a_faint_pulse_that_one_stage_hits_is_resolved(seed):
+    assert train(seed, 1e-3) <= 1
+
+
 @pytest.mark.slow
 def test_edges_that_are_found_out_of_order_do_not_hang_the_search():
     assert train(250, 1e-10) <= 1

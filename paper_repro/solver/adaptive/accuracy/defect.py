@@ -5,7 +5,7 @@ values of f at the stages. It costs one call, and is small unless the stages hav
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -24,10 +24,8 @@ from paper_repro.solver.core.equation import Equation
 # Interpolating f explains a defect of this many times its last Legendre coefficients, provided that
 # they decay. They do not if a stage has hit a pulse.
 _INTERPOLATION = 3.0
-# A pulse must exceed the background this many times, since interpolation amplifies noise.
+# A pulse must exceed the noise of fun this many times, since interpolation amplifies noise.
 _NOISES = 10.0
-# Among this many times, one pulse does not set the median.
-_ENOUGH_FOR_MEDIAN = 8
 # The times are taken in blocks of about this many values of fun, which bounds the memory.
 _BLOCK = 2**16
 
@@ -45,31 +43,30 @@ def offer_surprises(
     """Pass each of these times that a step has missed to `acts_on`. Return whether that acts.
 
     Its second argument is the place of the time, as a fraction of the step.
-    At an output, whatever `fun` does counts. At any other time, noise does not, and nor does a NaN.
+    At an output, whatever `fun` does counts. At a check, noise and NaN do not, and the defect must
+    remain when y is held fixed, as that of a pulse does.
     """
-    rows = max(_BLOCK // piece.values.shape[1], piece.rule.s)
-    of_fun = partial(noise_of_fun, equation, trial.step, clock)
+    step, rows = trial.step, max(_BLOCK // piece.values.shape[1], piece.rule.s)
+    noise = None if are_outputs else cache(partial(noise_of_fun, equation, step, clock))
     for start in range(0, len(times), rows):
         block = times[start : start + rows]
         elapsed = np.maximum(block - clock.origin, max(clock.elapsed, OFF_EDGE * piece.h))
         calls = clock.inside(np.maximum(block, clock.origin + elapsed[0]).tolist(), elapsed)
         theta, states = (elapsed - piece.start) / piece.h, piece(elapsed)
         values = (equation.probes if are_outputs else equation.probes_or_nan)(calls, states)
-        defects = values - interpolated(trial.step, trial.solved.slopes, theta)
+        defects, i = values - interpolated(step, trial.solved.slopes, theta), -1
         if not are_outputs:
             defects[np.isnan(defects)] = 0
-        noise = None if are_outputs else partial(_background, defects, of_fun)
-        while (index := _first_surprise(trial, defects, newton, noise)) is not None:
-            if acts_on(float(block[index]), float(theta[index])):
+        while (index := _first_surprise(trial, defects[i + 1 :], newton, noise)) is not None:
+            i += 1 + index
+            if not are_outputs:
+                held = equation.probes_or_nan(step.times, states[[i] * len(step.times)])
+                defect = values[i] - interpolated(step._replace(slope=None), held, theta[[i]])
+                if _first_surprise(trial, defect, newton, noise) is None:
+                    continue
+            if acts_on(float(block[i]), float(theta[i])):
                 return True
-            block, theta, defects = (each[index + 1 :] for each in (block, theta, defects))
     return False
-
-
-def _background(defects: Array, of_fun: Callable[[], Array]) -> Array:
-    """Return the defect that is no sign of a pulse: that at most times, or the noise of `fun`."""
-    usual = np.median(np.abs(defects), axis=0) if len(defects) >= _ENOUGH_FOR_MEDIAN else 0
-    return np.asarray(np.maximum(usual, of_fun()))
 
 
 def _first_surprise(
