@@ -1,12 +1,14 @@
 """Compares with the baseline, or refreshes it. It computes all anew, and reads no results."""
 
 import json
+import multiprocessing
 import re
 import sys
 import textwrap
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -38,18 +40,14 @@ _TALLY = re.compile(r"Of \d+ claims, [^.]*\.")
 
 
 class _Datasets(dict[str, Data]):
-    """The data sets. Asking for one that could not be computed raises the error that was met."""
+    """The data sets of a configuration, each computed when it is first asked for."""
 
     def __init__(self, config: dict[str, Any]) -> None:
-        self._errors: dict[str, Exception] = {}
-        for name, module in catalogue.DATASETS.items():
-            try:
-                self[name] = compute.run(module, catalogue.parameters(name, config))
-            except Exception as error:
-                self._errors[name] = error
+        self._config = config
 
     def __missing__(self, name: str) -> Data:
-        raise self._errors[name]
+        parameters = catalogue.parameters(name, self._config)
+        return self.setdefault(name, compute.run(catalogue.DATASETS[name], parameters))
 
 
 def compare_data(name: str, data: Data, config: dict[str, Any]) -> Comparison:
@@ -114,15 +112,16 @@ def _checking(name: str, outcome: Outcome) -> Iterator[None]:
         frame = [frame for frame in frames if Path(frame.filename).is_relative_to(PACKAGE)][-1]
         where = f"{Path(frame.filename).relative_to(PACKAGE.parent)}, line {frame.lineno}"
         cause = f"{type(error).__name__}: {textwrap.shorten(str(error), 200)} ({where})"
-        print(f"Could not check {name}: {cause}")
-        if cause not in outcome.errors:
-            traceback.print_exc(file=sys.stdout)
         outcome.errors.setdefault(cause, []).append(name)
+        outcome.tracebacks.setdefault(cause, traceback.format_exc())
 
 
-def _outcome(config: dict[str, Any], is_refresh: bool) -> Outcome:
-    datasets, outcome, entries = _Datasets(config), Outcome(), []
-    for name in catalogue.DATASETS:
+def _part(
+    config: dict[str, Any], is_refresh: bool, names: Sequence[str], topic: str | None
+) -> Outcome:
+    """Check these data sets with their figures, and any topic of claims that rests on them."""
+    datasets, outcome = _Datasets(config), Outcome()
+    for name in names:
         group = outcome.by_dataset[name] = []
         with _checking(f"{name}.npz", outcome):
             group.append(compare_data(name, datasets[name], config))
@@ -132,11 +131,22 @@ def _outcome(config: dict[str, Any], is_refresh: bool) -> Outcome:
                 pixels = compare_pixels(figure, png, is_refresh)
                 # The summary names a figure once.
                 group += [shown._replace(brief="") if pixels.lines else shown, pixels]
-    for topic in catalogue.TOPICS:
-        with _checking(f"the claims in {topic}.py", outcome):
-            for claim in check_claims.claims_of(topic):
-                with _checking(f"the claim {claim.id}", outcome):
-                    entries.append(claim.judge(datasets))
+    with _checking(f"the claims in {topic}.py", outcome):
+        for claim in check_claims.claims_of(topic) if topic else ():
+            with _checking(f"the claim {claim.id}", outcome):
+                outcome.entries.append(claim.judge(datasets))
+    return outcome
+
+
+def _outcome(config: dict[str, Any], is_refresh: bool, cores: int) -> Outcome:
+    judged_data = {name for names in catalogue.TOPICS.values() for name in names}
+    parts: list[Any] = [((name,), None) for name in catalogue.DATASETS if name not in judged_data]
+    parts += [(names, topic) for topic, names in catalogue.TOPICS.items()]
+    outcome = Outcome()
+    with ProcessPoolExecutor(cores, multiprocessing.get_context("fork")) as pool:
+        for part in [pool.submit(_part, config, is_refresh, *part) for part in parts]:
+            outcome.add(part.result())
+    entries = outcome.entries
     stored, judged = ledger.read(BASELINE / "claims.json"), {entry["id"] for entry in entries}
     if outcome.errors:  # a claim that could not be judged has not lost its verdict
         stored = [entry for entry in stored if entry["id"] in judged]
@@ -197,10 +207,8 @@ def main(job: Recipe) -> None:
     ]
     for path in pictures:
         path.unlink(missing_ok=True)
-    (log := Path(_LOGS[action])).parent.mkdir(parents=True, exist_ok=True)
-    with log.open("w", encoding="utf-8") as file, redirect_stdout(file):
-        outcome = _outcome(config, action == "refresh")
-        print(*(line for each in outcome.moved for line in each.lines), sep="\n")
+    outcome = _outcome(config, action == "refresh", job.settings["cores"])
+    write_text(log := Path(_LOGS[action]), "".join(f"{line}\n" for line in outcome.full_list()))
     lines = list(outcome.summary())
     if any(path.exists() for path in pictures):
         lines.append(f"Old and new pictures, and their differences, are in {_PICTURES.resolve()}")

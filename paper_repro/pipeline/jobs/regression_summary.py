@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from paper_repro.claims.claim import Entry
+
 # A list of names or of errors is cut off after this many.
 _SHOWN = 3
 
@@ -30,6 +32,22 @@ class Outcome:
     ledger: list[Comparison] = field(default_factory=list)
     verdicts: list[str] = field(default_factory=list)
     errors: dict[str, list[str]] = field(default_factory=dict)
+    tracebacks: dict[str, str] = field(default_factory=dict)
+    entries: list[Entry] = field(default_factory=list)
+
+    def add(self, part: "Outcome") -> None:
+        """Take what another process has found."""
+        self.by_dataset |= part.by_dataset
+        self.tracebacks |= part.tracebacks
+        self.entries += part.entries
+        for cause, names in part.errors.items():
+            self.errors.setdefault(cause, []).extend(names)
+
+    def full_list(self) -> Iterator[str]:
+        """Yield every error and every difference."""
+        for cause, names in self.errors.items():
+            yield f"Could not check {', '.join(names)}: {cause}\n{self.tracebacks[cause]}"
+        yield from (line for each in self.moved for line in each.lines)
 
     @property
     def moved(self) -> list[Comparison]:

@@ -202,7 +202,7 @@ def small_baseline(tmp_path, monkeypatch):
     entries = ledger.read(folder / "claims.json")
     ledger.write(folder / "claims.json", [entry for entry in entries if entry["id"] in own])
     monkeypatch.setattr(catalogue, "DATASETS", {n: n for n in catalogue.TOPICS["examples"]})
-    monkeypatch.setattr(catalogue, "TOPICS", ["examples"])
+    monkeypatch.setattr(catalogue, "TOPICS", {"examples": catalogue.TOPICS["examples"]})
     monkeypatch.setattr(regression, "BASELINE", folder)
     monkeypatch.setattr(regression, "PROJECT", tmp_path)
     monkeypatch.chdir(tmp_path)
