@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 
 def _spelled(letter: str) -> str:
@@ -29,12 +29,10 @@ _LONGEST_WORD = 16
 _MOST_WAITING = 40
 
 
-def table(head: Iterable[str], *lines: Iterable[str]) -> Iterator[str]:
-    """Yield the lines of a Markdown table, and an empty one."""
+def markdown_table(head: Iterable[str], *rows: Iterable[str]) -> str:
+    """Return a Markdown table."""
     head = list(head)
-    for cells in (head, ["---"] * len(head), *lines):
-        yield f"| {' | '.join(cells)} |"
-    yield ""
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in (head, ["---"] * len(head), *rows))
 
 
 def in_markdown(text: str) -> str:

@@ -9,7 +9,7 @@ import re
 
 from paper_repro.benchmark.row import from_columns, mapping, select
 from paper_repro.benchmark.scorecard import ERRORS, time_to_reach
-from paper_repro.markup import table
+from paper_repro.markup import markdown_table
 from paper_repro.pipeline import npz
 from tests.project import ROOT
 
@@ -50,7 +50,7 @@ def _cells(problem, error):
 def _test_set():
     head = [cell for error in ERRORS for cell in (f"Ours, {power(error)}", "Peer")]
     lines = ([t, *(c for e in ERRORS for c in _cells(name, e))] for name, t in TITLES.items())
-    return table(["Problem", *head], *lines)
+    return markdown_table(["Problem", *head], *lines)
 
 
 def _result(row):
@@ -65,7 +65,7 @@ def _large():
         return title, f"{adaptive.size**dimension:,}", _result(adaptive), _result(uniform), steps
 
     both = (select(ROWS, series="large", solver=solver) for solver in ("adaptive", "order 2"))
-    return table(
+    return markdown_table(
         ["Large systems", "Unknowns", "Adaptive", "Uniform", "Uniform steps"],
         *(line("Fokker-Planck", 1, *pair) for pair in zip(*both, strict=True)),
         line("Subdiffusion on a square", 2, *select(ROWS, series="plane")[::-1]),
@@ -79,7 +79,9 @@ def _elements():
     for own, lumped in zip(rows[::2], rows[1::2], strict=True):
         ratios = own.seconds / lumped.seconds, own.process_mb / lumped.process_mb
         lines.append([f"{own.size**2:,}", _result(own), _result(lumped), *map(short, ratios)])
-    return table(["Nodes", "With `mass`", "Lumped", "Ratio of times", "Ratio of memory"], *lines)
+    return markdown_table(
+        ["Nodes", "With `mass`", "Lumped", "Ratio of times", "Ratio of memory"], *lines
+    )
 
 
 def _recordings():
@@ -97,7 +99,7 @@ def _recordings():
         [names.get(even.solver, f"`{even.solver}`"), f"{even.size:,}", cell(even), cell(jittered)]
         for even, jittered in zip(*both, strict=True)
     )
-    return table(["The way", "Samples", "Even times", "Jittered times"], *lines)
+    return markdown_table(["The way", "Samples", "Even times", "Jittered times"], *lines)
 
 
 def _uniform():
@@ -109,12 +111,12 @@ def _uniform():
         cells = (f"{time(r)}, {r.error:.1e}" if r.status == "ok" else r.status for r in own)
         lines.append([solver.replace("order", "Ours, order"), *cells])
     head = (f"{name}, {n} steps" for name, n in zip(names, columns.values(), strict=True))
-    return table(["Solver", *head], *lines)
+    return markdown_table(["Solver", *head], *lines)
 
 
 def tables():
     makers = _test_set, _large, _elements, _recordings, _uniform
-    return ["\n".join(make()) for make in makers]
+    return [make() for make in makers]
 
 
 if __name__ == "__main__":

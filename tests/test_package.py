@@ -17,7 +17,7 @@ from paper_repro.pipeline.freshness.imports import sources
 from paper_repro.pipeline.layout import PACKAGE
 from tests.project import ROOT, Project
 
-_BELOW_ALL = {"arrays.py", "checks.py", "formats.py", "markup.py", "user_files.py"}
+_BELOW_ALL = {"arrays.py", "checks.py", "formats.py", "markup.py", "user_files.py", "worker.py"}
 _MATHEMATICS = _BELOW_ALL | {"methods", "extensions"}
 MAY_IMPORT = {
     "reference": set(),

@@ -97,7 +97,6 @@ benchmark:
   # Equal numbers of steps, and large systems
   relaxation_steps: [250, 1000, 4000, 16000]
   brusselator_steps: [250, 1000, 4000, 16000]
-  long_steps: [16000, 160000]
   fokker_planck_steps: [64, 256, 1024, 4096]
   fokker_planck_points: 90
   large_points: [10000, 100000]
@@ -107,7 +106,6 @@ benchmark:
   subdiffusion_side: 20
   heat_side: 16
   element_sides: [63, 200]
-  wave_side: 12
   allen_cahn_side: 128
   # The samples of a recorded input
   fit_samples: 7650

@@ -1,21 +1,15 @@
 """Asks a rule for its poles, in a process of its own and under a time limit."""
 
-import multiprocessing
-import os
 import traceback
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
-
-import psutil
 
 from paper_repro.approximations import rules
 from paper_repro.approximations.answers import Rule, RuleError, method_of
 from paper_repro.methods.rational import RationalMethod
 from paper_repro.user_files import cause_of, executed
+from paper_repro.worker import Worker
 
 Question = tuple[float, int, int, int]
 """The arguments of a rule: alpha, k, N and p."""
@@ -23,7 +17,7 @@ Question = tuple[float, int, int, int]
 
 @cache
 def _loaded(name: str, file: str) -> tuple[Rule, str]:
-    """Return a rule, and its label. A built-in rule has none, because its look names it."""
+    """Return a rule, and its label. A built-in rule has none, since the plots name those."""
     if not file:
         return getattr(rules, name), ""
     names = vars(executed(file, "user_rule"))
@@ -34,16 +28,16 @@ def _loaded(name: str, file: str) -> tuple[Rule, str]:
     return names["poles"], " ".join(label.split()) or name
 
 
-def _answer(name: str, file: str, question: Question | None) -> Any:
-    """Return the rule's method, or with no question its label."""
+def _answer(name: str, file: str, question: Question | None) -> Iterator[Any]:
+    """Yield the rule's method, or with no question its label, or else the `RuleError`."""
     try:
         rule, label = _loaded(name, file)
-        return method_of(rule, *question) if question else label
-    except RuleError:
-        raise
-    except BaseException as error:  # a user's code may even call sys.exit
+        yield method_of(rule, *question) if question else label
+    except RuleError as error:
+        yield error
+    except (Exception, SystemExit, KeyboardInterrupt) as error:  # a user's code may call sys.exit
         traceback.print_exc()
-        raise RuleError(cause_of(error)) from None
+        yield RuleError(cause_of(error))
 
 
 class Trial:
@@ -55,7 +49,7 @@ class Trial:
     def __init__(self, name: str, file: str, time_limit: float, problem: str = "") -> None:
         self._problem = problem
         self._name, self.file, self.time_limit = name, file, time_limit
-        self._worker: tuple[ProcessPoolExecutor, psutil.Process] | None = None
+        self._worker: Worker | None = None
         self._too_slow: list[tuple[int, int]] = []
         self._answers: dict[Question, RationalMethod | RuleError] = {}
 
@@ -87,29 +81,19 @@ class Trial:
         for slow_k, slow_n in self._too_slow:
             if k >= slow_k and n_steps >= slow_n:
                 raise RuleError(f"not tried, since {late} at k = {slow_k} and N = {slow_n}")
-        call = self._pool().submit(_answer, self._name, self.file, question)
-        try:
-            return call.result(self.time_limit)
-        except TimeoutError:
+        self._worker = self._worker or Worker()
+        asked = self._name, self.file, question
+        answers, ending = self._worker.collect(_answer, asked, self.time_limit)
+        if ending != "done":
             self.close()
-            self._too_slow.append((k, n_steps))
-            raise RuleError(late) from None
-        except BrokenProcessPool:
-            self.close()
-            raise RuleError("its process crashed") from None
-
-    def _pool(self) -> ProcessPoolExecutor:
-        if self._worker is None:
-            pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # threads
-                self._worker = pool, psutil.Process(pool.submit(os.getpid).result())
-        return self._worker[0]
+            self._too_slow += [(k, n_steps)] if ending == "late" else []
+            raise RuleError(late if ending == "late" else "its process crashed")
+        if isinstance(answers[0], RuleError):
+            raise answers[0]
+        return answers[0]
 
     def close(self) -> None:
         """Stop the rule's process, and any that it has started."""
         if self._worker is not None:
-            (pool, process), self._worker = self._worker, None
-            with suppress(psutil.Error):
-                for each in (*process.children(recursive=True), process):
-                    each.kill()
-            pool.shutdown()
+            self._worker.close()
+            self._worker = None

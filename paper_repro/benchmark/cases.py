@@ -1,7 +1,6 @@
 """The benchmark's problems, and what a solver's outputs are worth."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -17,14 +16,11 @@ from paper_repro.problems.problem import Problem
 # Problems that are timed but are not in the test set, as functions of their size.
 _OTHERS: dict[str, Callable[[int], Problem]] = {
     "relaxation": lambda _: small.relaxation(0.5),
-    "long_brusselator": lambda _: replace(CASES["brusselator"].problem, t_end=100.0),
     "line": partial(diffusion.nigmatullin, 0.5),
     "subdiffusion": partial(diffusion.subdiffusion_2d, 0.6),
     "heat": partial(diffusion.heat_3d, 0.6),
     "consistent_mass": partial(elements.on_square, lumped=False),
     "lumped_mass": partial(elements.on_square, lumped=True),
-    "wave": elements.struck_wave,
-    "inverted_wave": partial(elements.struck_wave, inverted=True),
     "allen_cahn": partial(diffusion.allen_cahn, t_end=50.0),
     **{name: partial(recordings.problem, name) for name in recordings.JITTER},
 }

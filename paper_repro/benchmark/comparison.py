@@ -31,7 +31,9 @@ def _without_score(rows: list[Row], titles: dict[str, str]) -> Iterator[str]:
         cells = titles[problem], solver, _efforts(own), f"{status}: {reason(own[0])}"
         lines.append([*map(markup.in_markdown, cells)])
     yield "## Runs without a score\n"
-    yield from markup.table(["Problem", "Solver", "Runs", "Why"], *lines) if lines else ["None.\n"]
+    yield (
+        markup.markdown_table(["Problem", "Solver", "Runs", "Why"], *lines) if lines else "None.\n"
+    )
 
 
 def comparison(data: Data) -> str:
@@ -39,17 +41,14 @@ def comparison(data: Data) -> str:
     rows, titles = from_columns(data), mapping(data, "titles")
     families = {markup.in_markdown(row.solver): select(rows, solver=row.solver) for row in rows}
     lines = [f"{data['machine']}. {data['versions']}.", "", error_measure(data), "", *notes(data)]
-    lines += ["## The least error reached", ""]
-    lines += markup.table(
-        ["Problem", *families],
-        *(
-            [
-                markup.in_markdown(title),
-                *(_least_error(select(f, problem=name)) for f in families.values()),
-            ]
-            for name, title in titles.items()
-        ),
+    least = (
+        [
+            markup.in_markdown(title),
+            *(_least_error(select(f, problem=name)) for f in families.values()),
+        ]
+        for name, title in titles.items()
     )
+    lines += ["## The least error reached\n", markup.markdown_table(["Problem", *families], *least)]
     lines += [*_without_score(rows, titles), *races(families, titles)]
     return "\n".join([*lines, *convergence.markdown(data)])
 

@@ -58,7 +58,7 @@ def markdown(data: Data) -> Iterator[str]:
     for title, notes, lines in _tables(data):
         yield f"### {markup.in_markdown(title)}\n"
         yield from [f"{notes}\n"] if notes else []
-        yield from markup.table(_HEAD, *lines)
+        yield markup.markdown_table(_HEAD, *lines)
 
 
 def tex(data: Data) -> str:

@@ -1,41 +1,26 @@
 """Runs each measurement alone, in a process of its own, under a time limit."""
 
-import multiprocessing
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
-from multiprocessing.connection import Connection
-from typing import Any, Literal
-
-import psutil
+from typing import Any
 
 from paper_repro.benchmark import cases, probes, solvers
 from paper_repro.benchmark.row import Run
 from paper_repro.problems.problem import Problem
 from paper_repro.user_files import cause_of
+from paper_repro.worker import Worker
 
 Result = dict[str, Any]
 Probe = Callable[[probes.Solve, Problem], Result]
-Start = Literal["warm", "lean", "cold"]
-"""After all imports and a warm-up; after a warm-up alone; or with neither."""
 
 CRASH: Result = {"status": "failed", "cause": "its process ended"}
-# A new interpreter may take this many seconds to start.
-_START_TIME = 60
 # A user's solver may compile itself in its first call. If that is quicker than this, it gets
 # a second.
 _COMPILE_TIME = 10
-
-
-def _send_all(pipe: Connection, produce: Callable[..., Iterator[Any]], *args: Any) -> None:
-    warnings.simplefilter("ignore")  # an explicit method overflows on a stiff problem
-    pipe.send(None)  # the process has started
-    for item in produce(*args):
-        pipe.send(item)
-    pipe.send(None)
 
 
 def collect(
@@ -44,32 +29,10 @@ def collect(
     time_limit: float,
     fork: bool = True,
 ) -> tuple[list[Any], bool]:
-    """Return what a generator yields in another process, and whether that process crashed.
-
-    It is stopped if one item takes longer than the limit.
-    """
-    context: Any = multiprocessing.get_context("fork" if fork else "spawn")
-    reader, writer = context.Pipe(duplex=False)
-    process = context.Process(target=_send_all, args=(writer, produce, *args))
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # idle threads
-        process.start()
-    writer.close()
-    items: list[Any] = []
-    try:
-        if reader.poll(_START_TIME):
-            reader.recv()
-        while reader.poll(time_limit) and (item := reader.recv()) is not None:
-            items.append(item)
-    except EOFError:
-        return items, True
-    finally:
-        with suppress(psutil.Error):
-            for child in psutil.Process(process.pid).children(recursive=True):
-                child.kill()
-        process.kill()
-        process.join()
-        reader.close()
-    return items, False
+    """Return what a generator yields in a new worker, and whether that crashed."""
+    with closing(Worker(fork)) as worker:
+        items, ending = worker.collect(produce, args, time_limit)
+    return items, ending == "crashed"
 
 
 def failure(error: BaseException) -> Result:
@@ -93,13 +56,12 @@ def _observe(run: Run, solver: solvers.Solver, problem: Problem, probe: Probe) -
     return result
 
 
-def _rounds(
-    runs: Sequence[Run], probe: Probe, repeat_time: float, start: Start
-) -> Iterator[Result]:
+def _rounds(runs: Sequence[Run], probe: Probe, repeat_time: float) -> Iterator[Result]:
     """Yield an empty result when ready, and then that of each run, round after round."""
+    warnings.simplefilter("ignore")  # an explicit method overflows on a stiff problem
     work = [(run, solvers.solver_of(run), cases.problem_of(run)) for run in runs]
     for run, solver, _ in work:
-        if start != "cold" and not run.file and run.solver in solvers.SOLVERS:
+        if not run.file and run.solver in solvers.SOLVERS:
             with suppress(Exception):
                 solver(cases.build("relaxation", 1), run._replace(n_steps=min(run.n_steps, 64)))
     yield {}
@@ -121,14 +83,15 @@ def measure(
     probe: Probe,
     time_limit: float,
     repeat_time: float = 0,
-    start: Start = "warm",
+    fork: bool = True,
 ) -> list[list[Result]]:
     """Return the results of each run, or an empty list if it passed the limit.
 
     The runs take turns until `repeat_time` is over, so that a busy moment slows them all.
+    Without `fork`, their process is a new interpreter, which holds none of our memory.
     """
-    args = runs, probe, repeat_time, start
-    items, crashed = collect(_rounds, args, time_limit, fork=start == "warm")
+    args = runs, probe, repeat_time
+    items, crashed = collect(_rounds, args, time_limit, fork)
     if crashed:
         return [[CRASH] for _ in runs]
     return [items[1 + index :: len(runs)] for index in range(len(runs))]

@@ -173,12 +173,3 @@ def odeint(problem: Problem, run: Run) -> tuple[Array, Array]:
     equation = system.fun, system.jac, system.y0, system.alpha
     y = pole_equations.solve(*equation, times, run.rtol, problem.options.get("breakpoints", ()))
     return times, y[: len(problem.y0)]
-
-
-def scipy(method: str, problem: Problem, run: Run) -> tuple[Array, Array]:
-    """Solve the same system with alpha = 1. Its atol is near our default for a state of size 1."""
-    from scipy.integrate import solve_ivp
-
-    options = {"jac": problem.jac, "rtol": run.rtol, "atol": 1e-3 * run.rtol}
-    solution = solve_ivp(problem.fun, (0, problem.t_end), problem.y0, method, **options)
-    return solution.t, solution.y

@@ -7,8 +7,7 @@ from itertools import pairwise
 from paper_repro.arrays import Data
 from paper_repro.benchmark.cases import COMMON_TIMES
 from paper_repro.benchmark.row import Row, from_columns, mapping, select
-from paper_repro.benchmark.targets import targets
-from paper_repro.markup import in_markdown, table
+from paper_repro.markup import in_markdown, markdown_table
 
 ERRORS = (1e-2, 1e-4, 1e-8)
 # A column of the test set's tables -> how the names of its solvers begin. The fastest counts.
@@ -81,7 +80,7 @@ def races(families: dict[str, list[Row]], titles: dict[str, str]) -> Iterator[st
             ]
             for name, title in titles.items()
         )
-        yield from table(["Problem", *families], *lines)
+        yield markdown_table(["Problem", *families], *lines)
 
 
 def _sweeps(rows: list[Row], time_limit: float) -> Iterator[str]:
@@ -98,34 +97,16 @@ def _sweeps(rows: list[Row], time_limit: float) -> Iterator[str]:
         if all((solver, row.problem, row.n_steps) in cells for solver in solvers)
     }
     yield "## Time and end error at equal numbers of steps\n"
-    yield from table(
+    yield markdown_table(
         ["Solver", *(f"{problem}, N = {n:,}" for problem, n in problems.items())],
         *([solver, *(cells[solver, p, n] for p, n in problems.items())] for solver in solvers),
     )
 
 
 def markdown(data: Data) -> str:
-    """Return the targets, the times on the test set, and every solver at equal N."""
+    """Return the times on the test set, and every solver at equal N."""
     rows = from_columns(data)
-    lines = [f"{data['machine']}. {data['versions']}.", "", "## Targets", ""]
-    lines += table(
-        ["Measure", "Result", "Target", ""],
-        *(
-            [
-                target.measure,
-                f"{target.value:.4g} {target.unit}".strip(),
-                f"at least {target.least:g}" if target.least else f"at most {target.most:g}",
-                target.verdict,
-            ]
-            for target in targets(rows)
-        ),
-    )
-    for long in select(rows, series="long")[-1:]:
-        lines.append(
-            f"A uniform step of the Brusselator takes {1e6 * long.seconds / long.n_steps:.0f} "
-            f"microseconds and {long.calls / long.n_steps:.0f} Python calls, and "
-            f"{1 - long.fun_share:.0%} of the time is outside `fun`.\n"
-        )
+    lines = [f"{data['machine']}. {data['versions']}.", ""]
     on_set = select(rows, series="test set")
     families = {
         name: [r for r in on_set if r.solver.startswith(s)] for name, s in _FAMILIES.items()

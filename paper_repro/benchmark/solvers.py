@@ -58,8 +58,6 @@ SOLVERS: dict[str, Solver] = {
     "pycaputo PECE": partial(peers.pycaputo, "PECE"),
     "fodeint Euler": peers.fodeint,
     "odeint on poles": peers.odeint,
-    "SciPy Radau": partial(peers.scipy, "Radau"),
-    "SciPy LSODA": partial(peers.scipy, "LSODA"),
 }
 # These take only the recordings.
 _ON_RECORDINGS: dict[str, Solver] = {
@@ -74,7 +72,7 @@ _IN_SAVINGS: dict[str, Solver] = {
     "own loop": _in_own_loop,
 }
 # Those that take a tolerance. The others take a number of steps.
-ADAPTIVE = ("adaptive", "odeint on poles", "SciPy Radau", "SciPy LSODA")
+ADAPTIVE = ("adaptive", "odeint on poles")
 
 
 def solver_of(run: Run) -> Solver:

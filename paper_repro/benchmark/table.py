@@ -9,7 +9,7 @@ import numpy as np
 
 from paper_repro.arrays import Array, Data
 from paper_repro.benchmark import cases, machine, probes
-from paper_repro.benchmark.isolated import Probe, Result, Start, measure
+from paper_repro.benchmark.isolated import Probe, Result, measure
 from paper_repro.benchmark.row import Row, Run, reason, to_columns
 from paper_repro.benchmark.solvers import PAPERS_METHOD
 
@@ -47,8 +47,7 @@ class Table:
         (results,) = measure([run], probes.timing, self.time_limit, repeats * self.repeat_time)
         row = self._row(series, run, results, errors)
         for probe in more if row.status == "ok" and row.seconds < slowest_probed else ():
-            start: Start = "lean" if probe is probes.shares else "warm"
-            (results,) = measure([run], probe, _TRACING * self.time_limit, 0, start)
+            (results,) = measure([run], probe, _TRACING * self.time_limit)
             row = replace(row, **results[0]) if results and "status" not in results[0] else row
         return self._keep(row)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from paper_repro.claims import notation
 from paper_repro.claims.claim import NOT_TESTED, VERDICTS, Entry
 from paper_repro.claims.tables import TALLY_NOTE, Table, evidence_tables, tally
+from paper_repro.markup import markdown_table
 
 _HEADINGS = {
     NOT_TESTED: "What could not be tested",
@@ -63,15 +64,11 @@ def _text(text: str) -> str:
     return re.sub(r"figures/\w+\.png", r"[\g<0>](../\g<0>)", text)
 
 
-def _table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows))
-
-
 def _evidence(table: Table) -> str:
     rows = [[*map(_text, row)] for row in table.rows]
     # Markdown has one row of headings, so those of further parameters are set in bold.
     rows[1 : table.heads] = [[f"**{text}**" for text in row] for row in rows[1 : table.heads]]
-    return _table(rows[0], rows[1:]) if table.heads else _table(("Evidence", "Value"), rows)
+    return markdown_table(*rows) if table.heads else markdown_table(("Evidence", "Value"), *rows)
 
 
 def _section(entry: Entry) -> list[str]:
@@ -95,9 +92,9 @@ def markdown_page(entries: Sequence[Entry]) -> str:
     ]
     parts = [
         _INTRODUCTION.format(tally=tally(entries), note=TALLY_NOTE),
-        _table(("Claim", "Place in the paper", "Verdict"), overview),
+        markdown_table(("Claim", "Place in the paper", "Verdict"), *overview),
         _GUIDE,
-        _table(("Symbol", "Meaning"), list(notation.SYMBOLS.items())),
+        markdown_table(("Symbol", "Meaning"), *notation.SYMBOLS.items()),
         f"{notation.HOW_WE_RUN_IT}\n",
     ]
     for verdict, group in groups.items():

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from paper_repro.markup import markdown_table
+
 
 class Misprint(NamedTuple):
     """A place in the paper, what it prints, what to read there, and why."""
@@ -65,12 +67,10 @@ _PAGE = """\
 These concern the text of arXiv:1405.5011.
 {scope}
 
-| Where | As printed | Read | Why |
-|---|---|---|---|
 """
 
 
 def markdown_page() -> str:
     """Return docs/misprints.md."""
-    rows = "".join(f"| {' | '.join(row)} |\n" for row in MISPRINTS)
+    rows = markdown_table(("Where", "As printed", "Read", "Why"), *MISPRINTS)
     return _PAGE.format(scope=SCOPE) + rows + "".join(f"\n{remark}\n" for remark in REMARKS)

@@ -67,16 +67,8 @@ PROBLEMS = (
     *("nigmatullin", "fokker_planck", "finite_elements", "circuit"),
 )
 BENCHMARK_PARTS = (
-    *("overheads", *PROBLEMS, "sweep_relaxation", "sweep_brusselator", "long"),
-    *(
-        "sweep_fokker_planck",
-        "large",
-        "space",
-        "elements",
-        "allen_cahn",
-        "recordings",
-        "sweep_subdiffusion",
-    ),
+    *(*PROBLEMS, "large", "space", "elements", "allen_cahn", "recordings"),
+    *("sweep_relaxation", "sweep_brusselator", "sweep_fokker_planck", "sweep_subdiffusion"),
 )
 
 # Keys that only a drawing reads, so that changing them recomputes nothing.

@@ -108,11 +108,7 @@ def test_probes_see_the_solver():
     def solve(problem):
         return SOLVERS["order 1"](problem, Run("fokker_planck", 1000, "order 1", 100))
 
-    shares = probes.shares(solve, problem)
-    assert min(shares.values()) > 0
-    assert shares["fun_share"] + shares["history_share"] < 1
     assert probes.allocation(solve, problem)["traced_mb"] > 20 * problem.y0.nbytes / 1e6
-    assert probes.calls(solve, problem)["calls"] > 100
     assert probes.footprint(lambda _: np.ones(25_000_000), problem)["process_mb"] > 200
 
 

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from paper_repro.benchmark import scorecard
-from paper_repro.benchmark.row import Row, from_columns, to_columns
-from paper_repro.benchmark.targets import targets
+from paper_repro.benchmark.row import Row, to_columns
 from paper_repro.plots import benchmark_panels, extra_benchmark_precision, extra_benchmark_tolerance
 
 SINGLE = {"time_limit": np.array(40), "machine": np.array("M"), "versions": np.array("V")}
@@ -52,34 +51,8 @@ LADDERS = [
 ]
 
 
-def test_scorecard_reports_met_missed_and_unmeasured(first_release):
-    text = scorecard.markdown(first_release)
-    assert "| 30 times faster | at least 25 | met |" in text
-    assert "| 60 times faster | at least 75 | missed |" in text
-    assert "| at least 100 | not measured |" in text
-    assert "| 10 times the time | at most 13 | met |" in text
-    assert "| pycaputo BackwardEuler | unstable | over 40 s |" in text
-
-
-def test_targets_of_adaptive_steps():
-    rows = [
-        row("sweep", "brusselator", "pycaputo Trapezoidal", 16000, 6.0),
-        row("matched throughout", "brusselator", "adaptive", 0, 0.01),
-        row("paired", "brusselator", "adaptive", 0, 1.0),
-        row("paired", "brusselator", "SciPy Radau", 0, 4.0),
-        row("paired", "brusselator", "SciPy LSODA", 0, 0.125),
-        row("paired", "long_brusselator", "adaptive", 0, 9.0),
-        row("first call", "brusselator", "adaptive", 0, 3.0),
-        row("later call", "brusselator", "adaptive", 0, 1.0),
-        row("large", "fokker_planck", "adaptive", 0, 1.0, size=10),
-        row("large", "fokker_planck", "adaptive", 0, 14.0, size=100, process_mb=500),
-        row("plane", "subdiffusion", "order 3", 200, 1.0),
-        row("plane", "subdiffusion", "adaptive", 0, 5.0),
-        *LADDERS,
-    ]
-    found = targets(from_columns(to_columns(rows)))
-    assert [t.value for t in found] == pytest.approx([600, 0.25, 3, 9, 14, 500, 5, 1e-9])
-    assert [t.verdict == "met" for t in found] == [0, 1, 1, 1, 0, 1, 1, 0]
+def test_the_scorecard_of_the_first_release_says_why_a_solver_has_no_time(first_release):
+    assert "| pycaputo BackwardEuler | unstable | over 40 s |" in scorecard.markdown(first_release)
 
 
 def test_the_time_to_an_error_is_interpolated_and_never_extrapolated():

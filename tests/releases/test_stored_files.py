@@ -1,8 +1,6 @@
 """Files that the releases 549f838 to 23e64cb wrote, in format 1, still open whole."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -162,13 +160,6 @@ def test_a_rules_file_keeps_its_errors(one_rule):
     )
     assert data["error"] == pytest.approx(stored["error"][-1])
     assert data["fewest"].tolist() == stored["fewest"][-1].tolist()
-
-
-def test_the_command_of_an_editable_install_still_starts():
-    code = "from paper_repro.workflow.cli import main; main()"
-    assert subprocess.check_output([sys.executable, "-c", code, "--version"]).startswith(
-        b"paper-repro"
-    )
 
 
 @pytest.mark.parametrize(

@@ -189,7 +189,6 @@ class Benchmark(Section):
     test_set_time: Annotated[float, one(real(0, 600))]
     relaxation_steps: Sizes
     brusselator_steps: Sizes
-    long_steps: Sizes
     fokker_planck_steps: Sizes
     fokker_planck_points: Points
     large_points: Sizes
@@ -199,10 +198,11 @@ class Benchmark(Section):
     subdiffusion_side: Annotated[int, one(whole(2, 60))]
     heat_side: Annotated[int, one(whole(2, 30))]
     element_sides: Annotated[list[int], several(whole(2, 300), _MAX_CURVES)]
-    wave_side: Annotated[int, one(whole(2, 20))]
     allen_cahn_side: Annotated[int, one(whole(2, 200))]
     fit_samples: Annotated[int, one(whole(8, 100_000))]
     long_samples: Sizes
+    long_steps: Any = None  # no run reads these two, but stored configurations hold them
+    wave_side: Any = None
 
 
 class Savings(Section):

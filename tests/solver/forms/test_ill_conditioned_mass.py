@@ -10,8 +10,9 @@ import pytest
 from scipy import sparse, special
 
 from paper_repro import AccuracyWarning, SolverError, solve_fde
-from paper_repro.problems.elements import line, struck_wave
+from paper_repro.problems.elements import line
 from tests.solver.forms.random_masses import DENSE, MOST_CALLS, UNEQUAL, cantilever, outcome, ritz
+from tests.solver.forms.waves import struck_wave
 
 CHECKS = 1000  # the calls of fun that look for pulses
 STEPS = [{}, {"n_steps": 300, "order": 3}]
