@@ -20,6 +20,7 @@ dependencies:
       - pyyaml==6.0.5
       - scipy==1.18.1
       - snakemake==9.27.2
+      - snakemake-interface-logger-plugins==2.1.0
       - tqdm==4.70.2
       # For the tests
       - hatchling==1.33.0

@@ -63,6 +63,19 @@ def test_slurm_profile_is_accepted(project):
     assert planned == {"p1_n100_k4_alpha0.5", "atlas", "extra_atlas_tau", "extra_atlas_error"}
 
 
+@pytest.mark.parametrize("groups", [[], ["--groups", "atlas_cell=batch"]])
+def test_a_refusal_of_the_scheduler_is_shown(project, tmp_path, monkeypatch, groups):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    for name in ("sbatch", "sacct", "squeue", "sinfo", "scontrol", "sacctmgr", "srun", "scancel"):
+        body = "echo 'Invalid account' >&2; exit 1" if name == "sbatch" else ""
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    slurm = "--executor", "slurm", "--jobs", 2, "--slurm-init-seconds-before-status-checks", 1
+    grid = project.config(atlas=GRID | {"n_poles": 4})
+    assert "Invalid account" in project.run("results/atlas.npz", *slurm, *groups, *grid, ok=False)
+
+
 def test_a_failed_regression_fits_one_screen_and_keeps_the_baseline(project):
     stored = {p: p.read_bytes() for p in project.path.glob("tests/baseline/*")}
     with (project.path / "paper_repro/methods/gauss_jacobi.py").open("a") as file:

@@ -15,20 +15,10 @@ from paper_repro.pipeline.layout import PROJECT, SNAKEFILE
 
 # With any of these options, the user wants Snakemake's own words.
 _IN_FULL = (
-    *(
-        "dryrun",
-        "verbose",
-        "quiet",
-        "logger",
-        "printshellcmds",
-        "debug",
-        "stdout",
-        "touch",
-        "unlock",
-    ),
+    *("dryrun", "verbose", "quiet", "logger", "printshellcmds", "debug", "stdout", "touch"),
     *("list", "summary", "detailed_summary", "dag", "d3dag", "rulegraph", "filegraph", "lint"),
     *("cleanup", "delete", "archive", "containerize", "export", "generate", "print_compilation"),
-    *("conda_create_envs_only", "conda_cleanup_envs"),
+    *("conda_create_envs_only", "conda_cleanup_envs", "unlock"),
 )
 
 
@@ -63,6 +53,7 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any]:
         sys.stderr.write("" if is_brief else remarks.getvalue())
     if is_brief:
         options.logger = [progress.NAME]
+        progress.keep_causes_of_groups()
     return parser, options
 
 

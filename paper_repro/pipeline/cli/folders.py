@@ -34,7 +34,7 @@ def move_caches_if_needed(workdir: Path) -> None:
     spare = workdir / ".snakemake" / "cache"
     cache = Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache")
     settings = Path(os.environ.get("XDG_CONFIG_HOME") or home / ".config")
-    if _obstacle(cache / "snakemake"):
+    if _obstacle(cache / "snakemake" / "snakemake" / "source-cache"):
         os.environ["XDG_CACHE_HOME"] = str(spare)
     if _obstacle(cache / "matplotlib") or _obstacle(settings / "matplotlib"):
         os.environ.setdefault("MPLCONFIGDIR", str(spare / "matplotlib"))

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from snakemake.jobs import GroupJob
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from tqdm import tqdm
 
@@ -26,6 +27,12 @@ _CHATTER = (
 )
 
 
+def keep_causes_of_groups() -> None:
+    """Have Snakemake log why a batch of cluster jobs has failed. It drops that message."""
+    log = GroupJob.log_error
+    GroupJob.log_error = lambda group, msg=None, **fields: log(group, cause=msg, **fields)
+
+
 class LogHandler(LogHandlerBase):
     """Snakemake's own log file still gets everything."""
 
@@ -43,10 +50,10 @@ class LogHandler(LogHandlerBase):
         if event == "progress":
             self._advance(fields["done"], fields["total"])
         elif event == "job_error":
-            self._show_failure(fields["rule_name"], fields.get("log") or [])
-        elif event == "group_error":
-            for job in fields["job_error_info"]:
-                self._show_failure(job.get("rule_name", job.get("name", "")), job.get("log") or [])
+            self._say(f"A job of the rule {fields['rule_name']} failed.")
+            self._show_cause(fields.get("rule_msg"), fields.get("log") or [])
+        elif event == "group_error":  # each of its jobs has a record of its own too
+            self._show_cause(fields.get("cause"), fields["aux_logs"])
         elif fields.get("exception") == "LockException":
             self._say(_LOCKED)
         elif event == "summary" or text.startswith(("Nothing to be done", "Report created")):
@@ -74,8 +81,9 @@ class LogHandler(LogHandlerBase):
             self._milestone = milestone
             self._say(f"{done} of {total} jobs done")
 
-    def _show_failure(self, rule: str, logs: list[str]) -> None:
-        self._say(f"A job of the rule {rule} failed.")
+    def _show_cause(self, message: str | None, logs: list[str]) -> None:
+        if message:  # from a cluster's scheduler
+            self._say(message.splitlines()[0])
         for log in map(Path, logs):
             lines = log.read_text(errors="replace").splitlines() if log.exists() else []
             # The cause ends a traceback, below the indented frames.

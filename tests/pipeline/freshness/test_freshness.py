@@ -145,6 +145,14 @@ def test_an_unwritable_home(project, built, monkeypatch):
     assert project.outputs() == built.first_outputs
 
 
+def test_an_unwritable_cache_inside_a_writable_one_is_moved(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    (tmp_path / "snakemake/snakemake").mkdir(parents=True)
+    (tmp_path / "snakemake/snakemake/source-cache").touch()  # which even root cannot write into
+    folders.move_caches_if_needed(tmp_path / "out")
+    assert os.environ["XDG_CACHE_HOME"].startswith(str(tmp_path / "out"))
+
+
 def test_an_unwritable_output_folder_gets_one_line(tmp_path):
     (tmp_path / "figures").touch()
     assert "Cannot write to" in folders.problem_with(tmp_path)
