@@ -1,9 +1,11 @@
-"""What the two derivative objects share: their arrays, the checks of y, and checkpoints."""
+"""What the two derivative objects share: the past of y, the checks of y, and checkpoints."""
 
+import copy
+import math
 import reprlib
-from collections.abc import Iterator, Mapping
-from itertools import product
-from typing import ClassVar, Self
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,40 +13,73 @@ from numpy.typing import ArrayLike
 from paper_repro.arrays import Array, Data
 
 _FORMAT_VERSION = 1
-# The states are updated in parts of about this many numbers, which stay in the processor's cache.
-_CHUNK = 2**17
-_ARRAYS = ("gamma", "eta", "last_values", "pole_states")
+# The states are updated in blocks of about this many numbers, which stay in the processor's cache.
+_BLOCK = 2**16
 
 
 def _finite(name: str, value: ArrayLike) -> Array:
     array = np.asarray(value)
+    if isinstance(value, float) and math.isfinite(value):  # the rest would double a scalar step
+        return array
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must be a number or an array of them; got {reprlib.repr(value)}")
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; leave them out, or fill them")
     if not np.isfinite(array).all():
         raise ValueError(f"{name} holds NaN or infinity")
     return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
 
 
-class Derivative:
-    """The past of y: its last values, and as many states for each pole, the newest first."""
+class Derivative(ABC):
+    """The past of y: its last p values, and the last p states of each pole, the newest first.
 
-    # The single numbers that a checkpoint holds beside the arrays. Each key is an attribute too.
-    _NUMBERS: ClassVar[tuple[str, ...]]
+    All are flattened: `_last` has the shape (p, components), and `_u` (p, poles, components).
+    """
 
-    def __init__(self, gamma: Array, eta: Array, y0: ArrayLike, depth: int) -> None:
-        self._gamma, self._eta, y0 = gamma.copy(), eta.copy(), _finite("y0", y0)
-        self._last_values = np.array([y0] * depth)
-        self._pole_states = np.zeros((depth, len(eta), y0.size), y0.dtype)
+    # The single numbers that every checkpoint of this class holds.
+    _REQUIRED: ClassVar[tuple[str, ...]]
+
+    def __init__(self, gamma: Array, eta: Array, y0: ArrayLike, p: int) -> None:
+        y0 = _finite("y0", y0)
+        self._hold(
+            gamma.copy(), eta.copy(), np.array([y0] * p), np.zeros((p, len(eta), y0.size), y0.dtype)
+        )
+
+    def _hold(self, gamma: Array, eta: Array, last: Array, u: Array) -> None:
+        self._gamma, self._eta, self._u, self._p = gamma, eta, u, len(last)
+        self._shape, self._last = last.shape[1:], last.reshape(len(last), last[0].size)
+        rows = _BLOCK // (last[0].size + 1) + 1
+        self._blocks = [  # of poles and of components
+            (slice(j, j + rows), slice(i, i + _BLOCK))
+            for i in range(0, last[0].size, _BLOCK)
+            for j in range(0, len(eta), rows)
+        ]
+        self._is_half_updated = False  # `advance` sets this while it changes the past
 
     @property
     def n_poles(self) -> int:
         """The number of poles that hold the past."""
         return len(self._eta)
 
+    @abstractmethod
+    def _numbers(self) -> dict[str, float]:
+        """Return the single numbers of a checkpoint, by their keys."""
+
+    @abstractmethod
+    def _resume(self, numbers: Mapping[str, Any]) -> None:
+        """Take such numbers, once the poles are in place."""
+
     def state(self) -> Data:
         """Return a checkpoint: a copy of all that the object holds, as arrays for `numpy.savez`."""
-        own = {key: np.array(getattr(self, f"_{key}")) for key in (*_ARRAYS, *self._NUMBERS)}
-        return {"format_version": np.array(_FORMAT_VERSION), **own}
+        self._refuse_half_update()
+        arrays = {
+            "gamma": self._gamma,
+            "eta": self._eta,
+            "last_values": self._last.reshape(self._p, *self._shape),
+            "pole_states": self._u,
+        }
+        whole = {"format_version": _FORMAT_VERSION, **arrays, **self._numbers()}
+        return {key: np.array(value) for key, value in whole.items()}
 
     @classmethod
     def from_state(cls, state: Mapping[str, ArrayLike]) -> Self:
@@ -53,38 +88,35 @@ class Derivative:
             raise TypeError(f"state must map names to arrays, as numpy.load does; got {state!r}")
         if (version := np.asarray(state.get("format_version", 1))) > _FORMAT_VERSION:
             raise ValueError(f"the checkpoint has the newer format {version}; upgrade the package")
-        keys = *_ARRAYS, *cls._NUMBERS
-        if missing := [key for key in ("format_version", *keys) if key not in state]:
+        keys = "gamma", "eta", "last_values", "pole_states"
+        if missing := [k for k in ("format_version", *keys, *cls._REQUIRED) if k not in state]:
             raise ValueError(f"this is no checkpoint of {cls.__name__}: it lacks {missing}")
-        new = cls.__new__(cls)
-        for key in keys:
-            array = np.array(_finite(f"the checkpoint's {key}", state[key]), order="C")
-            setattr(new, f"_{key}", array if key in _ARRAYS else np.asarray(state[key]).item())
-        shape = len(new._last_values), len(new._gamma), new._last_values[0].size
-        if new._pole_states.shape != shape or new._eta.shape != new._gamma.shape:
+        gamma, eta, last, u, *_ = (
+            np.array(_finite(f"the checkpoint's {key}", state[key]), order="C")
+            for key in (*keys, *cls._REQUIRED)
+        )
+        if u.shape != (len(last), len(gamma), last[0].size) or eta.shape != gamma.shape:
             raise ValueError("the checkpoint is damaged: the shapes of its arrays do not agree")
+        new = cls.__new__(cls)
+        new._hold(gamma, eta, last, u)
+        new._resume(state)
         return new
 
+    def __copy__(self) -> Self:
+        return copy.deepcopy(self)  # two objects that shared one past would spoil each other
+
     def _accepted(self, y: ArrayLike) -> Array:
-        """Return a new value of y, checked. The first complex one makes the past complex too."""
-        y, shape = _finite("y", y), self._last_values.shape[1:]
-        if y.shape != shape:
-            raise ValueError(f"y must have the shape of y0, {shape}; got {y.shape}")
-        dtype = np.result_type(y, self._last_values)
-        self._pole_states = self._pole_states.astype(dtype, copy=False)
-        self._last_values = self._last_values.astype(dtype, copy=False)
-        return y
+        """Return a new y, checked and flat. The first complex one makes the past complex too."""
+        y = _finite("y", y)
+        if y.shape != self._shape:
+            raise ValueError(f"y must have the shape of y0, {self._shape}; got {y.shape}")
+        if y.dtype.kind == "c":
+            self._u, self._last = (np.asarray(past, complex) for past in (self._u, self._last))
+        return y.ravel()
 
-    def _offset(self, weight: float, shares: Array) -> Array:
-        """Return `weight` times the last y, less the sum of the states with these shares."""
-        offset = weight * self._last_values[0].ravel()
-        for row, states in zip(shares, self._pole_states, strict=True):
-            offset -= row @ states
-        return np.reshape(offset, self._last_values.shape[1:])
-
-    def _chunks(self, values: Array) -> Iterator[tuple[slice, Array, Array]]:
-        """Yield the states in parts, each after its poles and before its components of `values`."""
-        flat, rows = values.ravel(), _CHUNK // (values.size + 1) + 1
-        for i, j in product(range(0, len(flat), _CHUNK), range(0, self.n_poles, rows)):
-            poles, components = slice(j, j + rows), slice(i, i + _CHUNK)
-            yield poles, self._pole_states[:, poles, components], flat[components]
+    def _refuse_half_update(self) -> None:
+        if self._is_half_updated:
+            raise RuntimeError(
+                "A call of advance was interrupted, and has left the past half updated. Restart "
+                "from a checkpoint that was taken before that call"
+            )

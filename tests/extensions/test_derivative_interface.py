@@ -1,5 +1,7 @@
 """Checkpoints, shapes, buffers and bad input, for both derivative objects."""
 
+import copy
+import sys
 import tracemalloc
 
 import numpy as np
@@ -79,6 +81,7 @@ def test_a_caller_may_reuse_one_buffer_and_write_to_the_offset(loop):
     [
         *((y, "shape of y0") for y in (1j, np.ones(3), np.ones((2, 1)))),
         *((y, "NaN or infinity") for y in ([1j, np.nan], [np.inf, 1])),
+        (np.ma.masked_equal([1, -999], -999), "masked"),
         *((y, "must be a number") for y in (None, ["1", "2"])),
     ],
 )
@@ -105,6 +108,37 @@ def test_a_tried_or_bad_step_leaves_no_trace(h, words):
     np.testing.assert_equal(derivative.state(), before)
 
 
+def test_a_copy_has_its_own_past(loop):
+    loop.run(derivative := loop.new(1), 3)
+    assert loop.run(copy.copy(derivative), 5) == loop.run(derivative, 5)
+
+
+def test_an_interrupt_at_any_line_of_advance_leaves_a_whole_past_or_an_error(loop):
+    def interrupted(line):
+        derivative, lines = loop.new([1, 2]), iter(range(line, -1, -1))
+
+        def trace(frame, event, _):
+            if frame.f_code.co_name == "advance" and not next(lines, 1):
+                raise KeyboardInterrupt
+            return trace
+
+        sys.settrace(trace)
+        try:
+            derivative.advance([3, 4], *loop.h)
+        except KeyboardInterrupt:
+            pass
+        finally:
+            sys.settrace(None)
+        try:
+            return str(derivative.state())
+        except RuntimeError as error:
+            return str(error)
+
+    before, *others, after = dict.fromkeys(map(interrupted, range(40)))
+    assert before == str(loop.new([1, 2]).state()) != after
+    assert ["interrupted" in text for text in others] == [True]
+
+
 def test_a_step_past_the_plan_changes_nothing():
     (derivative := FBDFDerivative(0.5, 1, 0.1, 1)).advance(2)
     before = derivative.state()
@@ -125,7 +159,7 @@ def test_steps_may_be_differences_of_rounded_times(start):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: FBDFDerivative(1.5, 1, 0.1, 9), "0 < alpha < 1"),
+        (lambda: FBDFDerivative(1.5, 1, 0.1, 9), "0 < alpha <= 1"),
         (lambda: FBDFDerivative(0.5, np.nan, 0.1, 9), "y0 holds NaN"),
         (lambda: FBDFDerivative(0.5, 1, 0, 9), "step must be positive"),
         (lambda: FBDFDerivative(0.5, 1, 0.1, 0), "n_steps must be"),
@@ -161,7 +195,7 @@ def test_the_past_takes_a_vector_for_each_pole_and_one_more(loop):
     loop.run(derivative := loop.new(y0), 3)
     held = tracemalloc.get_traced_memory()[0] / y0.nbytes
     tracemalloc.stop()
-    assert round(held) == (loop.order or 1) * (derivative.n_poles + 1)
+    assert round(held) == derivative.n_poles + 1
 
 
 def test_poles_that_underflow_are_no_error_for_a_caller_who_traps_those():

@@ -177,3 +177,13 @@ def test_a_checkpoint_after_100_of_250_steps_continues(name, kind, step, end):
         weight, offset = derivative.terms(*step)
         derivative.advance(y := offset / (weight + 1), *step)
     assert y == pytest.approx([end, 1j * end], abs=1e-9)
+
+
+def test_a_checkpoint_of_order_two_from_before_the_first_step_keeps_its_starting_term():
+    with np.load(Path(__file__).parent / "format_1_checkpoints" / "order_2.npz") as stored:
+        start = {"last_values": np.ones((2, 2)), "pole_states": np.zeros((2, 18, 2))}
+        derivative = FBDFDerivative.from_state(dict(stored) | start | {"steps_taken": 0})
+    for _ in range(250):
+        weight, offset = derivative.terms()
+        derivative.advance(y := offset / (weight + 1))
+    assert y == pytest.approx([0.4275826737] * 2, abs=1e-9)
