@@ -16,7 +16,7 @@ dependencies:
       - psutil==7.2.2
       - pydantic==2.14.4
       - pygments==2.21.0
-      - pymittagleffler==0.3.0
+      - pymittagleffler==0.3.0; platform_machine == 'aarch64' or platform_machine == 'arm64' or platform_machine == 'AMD64' or (platform_machine == 'x86_64' and sys_platform == 'linux')
       - pyyaml==6.0.5
       - scipy==1.18.1
       - snakemake==9.27.2

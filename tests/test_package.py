@@ -94,11 +94,34 @@ def test_lock_and_conda_environment_follow_pyproject():
     extras = [Requirement(r) for group in project["optional-dependencies"].values() for r in group]
     assert all(locked[r.name] in r.specifier for r in needed + extras)
     assert "://" not in lock
-    conda = by_pip["pip"]
+    conda = [line.partition(";")[0] for line in by_pip["pip"]]
     assert set(conda) >= {f"{r.name}=={locked[r.name]}" for r in needed}
     pinned = dict(line.split("==") for line in conda)
     assert pinned.items() <= locked.items()
     assert {"pytest", "pytest-xdist"} <= pinned.keys()
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "has_wheel"),
+    [("darwin", "x86_64", False), ("darwin", "arm64", True), ("linux", "x86_64", True)],
+)
+def test_pymittagleffler_is_installed_only_where_it_has_a_wheel(system, machine, has_wheel):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    there = {"sys_platform": system, "platform_machine": machine}
+    for lines in project["dependencies"], conda:
+        (line,) = (line for line in lines if line.startswith("pymittagleffler"))
+        assert Requirement(line).marker.evaluate(there) == has_wheel
+
+
+@pytest.mark.slow
+def test_without_pymittagleffler_only_the_test_problems_stop(tmp_path, monkeypatch):
+    (tmp_path / "pymittagleffler.py").write_text("raise ModuleNotFoundError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    project = Project(tmp_path)
+    assert "agree with the baseline" in project.run("regression")
+    output = project.run("results/compare/pulse-adaptive.npz", ok=False)
+    assert "This target needs pymittagleffler" in output
 
 
 @pytest.mark.slow

@@ -26,7 +26,7 @@ _OTHERS: dict[str, Callable[[int], Problem]] = {
 }
 # The largest error is taken at a solver's own outputs, so there must be this many of them.
 _LEAST_TIMES = 20
-# No gap between those outputs may exceed this share of the span.
+# No gap between those outputs may exceed this fraction of the span.
 _WIDEST_GAP = 0.1
 # A score is taken near this many equally spaced times, so that fewer outputs cannot improve it.
 COMMON_TIMES = 30

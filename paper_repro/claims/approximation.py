@@ -156,7 +156,7 @@ def _pade_finding(taus: Sequence[float]) -> Finding:
 @claim(
     "pade-at-one",
     "Remark 1",
-    "With tau = 1 the rule gives the (k - 1, k) Pade approximant of (1 - zeta)^(alpha - 1) at 0.",
+    "With tau = 1 the rule gives the (k - 1, k) Padé approximant of (1 - zeta)^(alpha - 1) at 0.",
     "The first 2k Taylor coefficients agree to 50 digits.",
 )
 def pade_at_one(_: Datasets) -> Finding:
@@ -166,7 +166,7 @@ def pade_at_one(_: Datasets) -> Finding:
 @claim(
     "pade-elsewhere",
     "Remark 1",
-    "With tau < 1 it gives the Pade approximant of the same type at zeta = 1 - tau.",
+    "With tau < 1 it gives the Padé approximant of the same type at zeta = 1 - tau.",
     "The first 2k Taylor coefficients there agree to 50 digits.",
 )
 def pade_elsewhere(_: Datasets) -> Finding:

@@ -59,8 +59,8 @@ def tau_hat_near_optimal(datasets: Datasets) -> Finding:
     (least, at_hat), labels = np.transpose(further), at("(alpha, k, N)", cases)
     measured = {
         f"largest E(tau hat) / E(tau*) on the grid, {at('p', (1, 3))}": on_grid,
-        f"that ratio off the grid, for p = 1, {labels}": at_hat / least,
-        f"E(tau hat) there, {labels}": at_hat,
+        f"E(tau hat) / E(tau*) in cases outside Figure 1, for p = 1, {labels}": at_hat / least,
+        f"E(tau hat) in those cases, {labels}": at_hat,
         f"distance ratio at tau hat, {labels}": ratios[:, 0],
         f"distance ratio at tau*, {labels}": ratios[:, 1],
         f"control: E / E(tau*) for our balanced tau in place of tau hat, {labels}": control,

@@ -1,27 +1,52 @@
 """Sections 4.1 and 4.2."""
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Claim, Datasets, Finding, at, claim, listed
-from paper_repro.experiments.consistency import q
+from paper_repro.experiments.consistency import at_one_n, q
 from paper_repro.extensions.compressed import Compressed
 from paper_repro.methods.bdf import bdf_symbol
 from paper_repro.methods.gauss_jacobi import GaussJacobi
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin
 from paper_repro.problems.problem import Problem
-from paper_repro.problems.small import relaxation, relaxation_solution
+from paper_repro.problems.small import relaxation
+from paper_repro.reference.relaxation import change
 
 _ALPHAS = (0.1, 0.5, 0.9)
 
 
+def _last_above(function: Callable[[int], float], steps: Array, values: Array) -> int:
+    """Return the last N before a function falls to 1, or 0 if it starts below.
+
+    Its `values` at these `steps` bracket that N. If it never falls, the last step is returned.
+    """
+    count = int(np.logical_and.accumulate(values > 1).sum())
+    if count in (0, len(steps)):
+        return int(steps[-1]) if count else 0
+    between = range(int(steps[count - 1]) + 1, int(steps[count]))
+    return between.start - 1 + bisect_left(between, True, key=lambda n: function(n) <= 1)
+
+
 def _reach(data: Data, name: str) -> Array:
-    """Return, for each k, the last N before a function falls to 1, or 0 if it starts below."""
-    above = np.logical_and.accumulate(data[name] > 1, axis=1)
-    return np.asarray(np.where(above, data["n"], 0).max(axis=1))
+    """Return that N for each curve of Figure 4, 5 or 6."""
+    alpha, tau, steps = float(data["alpha"]), float(data["tau"]), data["n"]
+    curves = zip(data["k"].tolist(), data[name], strict=True)
+    return np.array(
+        [_last_above(partial(at_one_n, name, alpha, k, tau), steps, row) for k, row in curves]
+    )
+
+
+def _reach_of_q(k: int, tau: float, steps: Array, p: int = 1) -> int:
+    """Return the last N before q falls to the order p, at alpha = 1/2."""
+    values = np.array(q(0.5, k, tau, steps.tolist(), p)) / p
+    return _last_above(lambda n: q(0.5, k, tau, [n], p)[0] / p, steps, values)
 
 
 def _tau(data: Data) -> str:
@@ -39,7 +64,8 @@ def _crossings(data: Data, name: str) -> Finding:
     cannot_show = len(reach) == 1 or reach[0] == data["n"][-1]
     met = (np.diff(reach) >= 0).all() and grows
     checked = f"alpha = {listed(data['alpha'])}; {_tau(data)}; N {listed(data['n'])}"
-    name = f"last N before it falls to 1 (0 if it starts below), {at('k', data['k'])}"
+    never = ", or the last N tried if it never does" if data["n"][-1] in reach else ""
+    name = f"last N before it falls to 1 (0 if it starts below{never}), {at('k', data['k'])}"
     lacks = "two values of k, and an h at which the smaller falls to 1" if cannot_show else ""
     return Finding(checked, {name: reach}, met, lacks=_fixed_tau(data) or lacks)
 
@@ -73,8 +99,7 @@ def consistency_higher_orders(_: Datasets) -> Finding:
     points, measured, met = (3, 6, 9, 12, 15), {}, True
     steps = np.unique(np.rint(np.geomspace(10, 10_000, 61))).astype(int)
     for p in range(2, 7):
-        values = np.array([q(0.5, k, 0.1, steps.tolist(), p) for k in points])
-        reach = _reach({"n": steps, "q": values / p}, "q")
+        reach = np.array([_reach_of_q(k, 0.1, steps, p) for k in points])
         name = f"last N before it falls to p (0 if it starts below), for p = {p}"
         measured[f"{name}, {at('k', points)}"] = reach
         met &= bool((np.diff(reach) >= 0).all() and reach[-1] > reach[0])
@@ -111,8 +136,9 @@ def figures_choose_k(datasets: Datasets) -> Finding:
         **{end: [replace(relaxation(alpha), t_end=end)] for end in (5, 10)},
     }
     worst = dict.fromkeys(spans, 0.0)
-    for (figure, name), (end, problems) in product(((4, "q"), (6, "q_bar")), spans.items()):
-        chosen = [(int(k), int(n)) for k, n in zip(data["k"], _reach(data, name), strict=True) if n]
+    reaches = {4: _reach(data, "q"), 6: _reach(data, "q_bar")}
+    for (figure, reach), (end, problems) in product(reaches.items(), spans.items()):
+        chosen = [(int(k), int(n)) for k, n in zip(data["k"], reach, strict=True) if n]
         ratios = [
             max(_distance_in_steps(problem, GaussJacobi(k, tau), n) for problem in problems)
             for k, n in chosen
@@ -123,8 +149,7 @@ def figures_choose_k(datasets: Datasets) -> Finding:
         worst[end] = max([worst[end], *ratios])
     control = _distance_in_steps(spans[10][0], GaussJacobi(24, 0.1), 100)
     lacks = "" if measured else "a curve that starts above 1"
-    steps = np.arange(10, 400, 10)
-    n = int(_reach({"n": steps, "q": np.array([q(0.5, 3, 0.02, steps.tolist())])}, "q")[0])
+    n = _reach_of_q(3, 0.02, np.arange(10, 400, 10))
     other = max(_distance_in_steps(p, GaussJacobi(3, 0.02), n) for p in spans[1])
     measured[f"the same by Figure 4 at tau = 0.02, on a span of 1, {at('(k, n)', [(3, n)])}"] = [
         other
@@ -145,7 +170,7 @@ def figures_choose_k(datasets: Datasets) -> Finding:
     "On D^alpha y = -y the error at t = 1 is larger with 16,000 steps than with 250.",
 )
 def fixed_k_inconsistent(_: Datasets) -> Finding:
-    exact, rule = relaxation_solution(0.5, np.ones(1)), GaussJacobi(6, 0.1)
+    exact, rule = 1 + change(0.5, np.ones(1)), GaussJacobi(6, 0.1)
     errors = [
         np.abs(relaxation(0.5).solve(n, order=1, history=rule).y[:, -1] - exact).max()
         for n in (250, 2000, 16_000)

@@ -9,7 +9,8 @@ from paper_repro.methods.bdf import fbdf_weights
 from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
 from paper_repro.problems.diffusion import fokker_planck, nigmatullin
 from paper_repro.problems.paper import nigmatullin_eigenvalue
-from paper_repro.problems.small import relaxation, relaxation_solution
+from paper_repro.problems.small import relaxation
+from paper_repro.reference.relaxation import change
 from paper_repro.solver.uniform.stored_steps import FullHistory
 
 
@@ -142,7 +143,7 @@ def memory_saving(_: Datasets) -> Finding:
 
 def _fewest_poles(alpha: float, n: int) -> int:
     """Return the least k that is as accurate as FBDF1 on D^alpha y = -y, or N if none to 24 is."""
-    exact = relaxation_solution(alpha, np.linspace(0, 1, n + 1))
+    exact = 1 + change(alpha, np.linspace(0, 1, n + 1) ** alpha)
 
     def errors(history: FullHistory | GaussJacobi) -> Array:
         return np.asarray(np.abs(relaxation(alpha).solve(n, order=1, history=history).y - exact))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from paper_repro.claims import notation
 from paper_repro.claims.claim import NOT_TESTED, VERDICTS, Entry
-from paper_repro.claims.tables import TALLY_NOTE, Table, evidence_tables, tally
+from paper_repro.claims.tables import TALLY_NOTE, Table, evidence_tables, tally, worst_first
 from paper_repro.markup import markdown_table
 
 _HEADINGS = {
@@ -86,9 +86,8 @@ def markdown_page(entries: Sequence[Entry]) -> str:
     """Return the page."""
     groups = {v: [e for e in entries if e["verdict"] == v] for v in (NOT_TESTED, *VERDICTS[::-1])}
     overview = [
-        (f"[{e['id']}](#{e['id']})", _text(e["where"]), verdict.replace("-", " "))
-        for verdict, group in groups.items()
-        for e in group
+        (f"[{e['id']}](#{e['id']})", _text(e["where"]), e["verdict"].replace("-", " "))
+        for e in worst_first(entries)
     ]
     parts = [
         _INTRODUCTION.format(tally=tally(entries), note=TALLY_NOTE),

@@ -6,7 +6,8 @@ from functools import partial
 from mpmath import mp
 
 from paper_repro.claims.claim import Datasets, Finding, at, claim
-from paper_repro.methods.gauss_jacobi import tau_hat
+from paper_repro.extensions.fbdf_derivative import FBDFDerivative
+from paper_repro.methods.gauss_jacobi import GaussJacobi, tau_hat
 from paper_repro.reference import rational, weights
 from paper_repro.reference.arguments import Number
 from paper_repro.reference.recursion import Linear
@@ -99,6 +100,16 @@ def _distance_on_a_cubic(k: int, n: int) -> Number:
         return abs(problem.continued(method, fbdf[: k + 1], n)[-1] - fbdf[-1])
 
 
+def _error_with_states(k: int) -> float:
+    """Return the error at t = 1 when the FBDF's first k values go to one state for each pole."""
+    n_steps, start = _PROBLEM.n_steps, _from_fbdf(k, 1.0)
+    derivative = FBDFDerivative(0.5, 1, 1 / n_steps, n_steps, history=GaussJacobi(k))
+    for n in range(1, n_steps + 1):
+        weight, offset = derivative.terms()
+        derivative.advance(y := float(start[n] if n <= k else offset / (weight + 1)))
+    return float(_error([y]))
+
+
 def _fbdf_error() -> Number:
     with mp.workdps(30):
         return _error(_from_fbdf(_PROBLEM.n_steps, 1.0))
@@ -114,7 +125,8 @@ def _fbdf_error() -> Number:
     "magnifies a start that differs from its own, even the exact solution, and the more so the "
     "larger N is. On t^3, whose first values are tiny, the harm is small at k = 6 and N = 250, but "
     "not at k = 9 and N = 1000. At tau = 1, which tau hat reaches at N = 4k, the FBDF's values are "
-    "its own and do no harm. The paper's experiments start with (40) and are unaffected.",
+    "its own and do no harm. The paper's experiments start with (40) and are unaffected. With "
+    "one state for each pole, the FBDF's first values are harmless too.",
 )
 def fbdf_starting_values(_: Datasets) -> Finding:
     fewer, own_fewer = partial(_from_fbdf, short=1), partial(_own, short=1)
@@ -125,6 +137,9 @@ def fbdf_starting_values(_: Datasets) -> Finding:
         f"error after m - 1 values, with (8) as printed, {_AT_K}": _errors(fewer, with_g0=True),
         f"error after m - 1 values, with g_0 left out of (8), {_AT_K}": _errors(fewer),
         "FBDF1's own error": fbdf,
+        f"error after m values from the FBDF, with one state for each pole, {_AT_K}": [
+            *map(_error_with_states, _POINTS)
+        ],
         f"error of (40) and (41), {_AT_K}": _errors(_own),
         f"error after m - 1 values of (40), with (8) as printed, {_AT_K}": _errors(
             own_fewer, with_g0=True

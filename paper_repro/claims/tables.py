@@ -18,10 +18,19 @@ _STYLE = (
 
 # What a reader of the tally must also know.
 TALLY_NOTE = (
-    "Theorem 2 and the inequality (22) are false as printed. We count both as holding with limits, "
-    "because the theorem holds at the paper's own parameters, and (22) has only a misprint. The "
-    "criteria are ours, and we chose some of them after measuring."
+    "Among those with limits are Theorem 2 and an inequality behind it. Both are false as printed, "
+    "but the theorem holds at the paper's own parameters, and the inequality has only a misprint. "
+    "The criteria are ours, and we chose some of them after measuring."
 )
+ROUNDING_NOTE = (
+    "The verdicts on the method are for exact arithmetic. In float64, rounding ruins the printed "
+    "recursion (40) and (41) on long runs, and advancing each pole by itself avoids that."
+)
+
+
+def worst_first(entries: Sequence[Entry]) -> list[Entry]:
+    """Return what was not tested, what fails, what has limits, and then what holds."""
+    return sorted(entries, key=lambda entry: -(*VERDICTS, NOT_TESTED).index(entry["verdict"]))
 
 
 class Table(NamedTuple):

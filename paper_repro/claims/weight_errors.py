@@ -155,10 +155,11 @@ def _spreads(alpha: float, k: int, tau: float, n: int = 400) -> tuple[float, flo
     "and so on. The further case takes |E_j| in 20 equal blocks from j = 2k. Both measures are "
     "ours, and we chose the main one knowing that the other fails. That one leaves out the first "
     "weights, where tau = 1 is most uneven.",
-    limit="Not every tau below 1 is more even. At N = 400 the relative error is so near tau hat, "
-    "but not at 0.25 or 0.5. At N = 100 and k = 12 it is the other way round, and at k = 3 and "
-    "alpha = 0.9 no tau that we tried beat 1. The absolute error is often most even at tau = 1, "
-    "where the late weights are lost altogether.",
+    limit="Not every tau below 1 spreads the error more evenly than tau = 1. At N = 400, a tau "
+    "near tau hat does so for the relative error, but tau = 0.25 and tau = 0.5 do not. At N = 100 "
+    "and k = 12 it is the other way round, and at k = 3 and alpha = 0.9 no tau that we tried beat "
+    "1. The absolute error is often most even at tau = 1, where the late weights are lost "
+    "altogether.",
 )
 def small_tau_spreads_error(_: Datasets) -> Finding:
     cases, taus = [(a, k) for a, k in _FIGURE_3 if k != 9], (0.125, 0.25, 0.5, 1.0)

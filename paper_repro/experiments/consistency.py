@@ -86,6 +86,15 @@ def _errors_by_n(
     return up_to
 
 
+def at_one_n(name: str, alpha: float, k: int, tau: float, n: int) -> float:
+    """Return "q", "q_tilde" or "q_bar" at h = 1 / n. A tau that is NaN stands for tau hat."""
+    tau = tau_hat(k, n) if np.isnan(tau) else tau
+    if name == "q":
+        return q(alpha, k, tau, [n])[0]
+    errors = _errors_by_n(alpha, k, tau, n)(n)
+    return q_tilde(alpha, errors)[0] if name == "q_tilde" else q_bar(alpha, errors)
+
+
 def _spikes(tilde: Callable[[int], tuple[float, bool]], steps: list[int]) -> Iterator[int]:
     """Yield the N on both sides of each change of sign of the sum, where q tilde peaks."""
     for low, high in pairwise(steps):

@@ -12,7 +12,7 @@ from paper_repro.arrays import Data
 from paper_repro.pipeline.atomic import replacing
 
 FORMAT_VERSION = 1
-_HEADER = ("format_version", "parameters", "provenance")
+HEADER = ("format_version", "parameters", "provenance")
 
 
 class NewerFormatError(ValueError):
@@ -21,7 +21,7 @@ class NewerFormatError(ValueError):
 
 def _digest(data: Data) -> str:
     total = hashlib.sha256()
-    for name in sorted(data.keys() - _HEADER):
+    for name in sorted(data.keys() - HEADER):
         array = np.asarray(data[name])
         total.update(f"{name} {array.dtype.str} {array.shape}".encode() + array.tobytes())
     return total.hexdigest()

@@ -7,21 +7,23 @@ from matplotlib.figure import Figure
 from paper_repro.arrays import Array, Data
 from paper_repro.plots import style
 
-# Values up to this one leave the crossings of 1 readable, and are all shown.
+# On a linear axis, values up to this one leave the crossings of 1 readable.
 _READABLE = 12.0
-# If there are larger ones, the axis ends here, unless a whole curve lies higher.
-_TOP = 4.0
 
 
 def frame(ax: Axes, values: Array, symbol: str, order: int = 1) -> None:
-    """Mark the FBDF's order, and choose limits that show a part of each row of values."""
+    """Mark the FBDF's order. For large values, the axis turns logarithmic above that order."""
     ax.axhline(order, color="black", ls=":", label=f"${symbol}={order}$")
-    is_finite = np.isfinite(values)
-    lows = values.min(axis=1, where=is_finite, initial=np.inf)[is_finite.any(axis=1)]
-    top = 1.05 * values.max(where=is_finite, initial=order)
+    finite = values[np.isfinite(values)]
+    low, top = finite.min(initial=0), 1.05 * finite.max(initial=order)
     if top > _READABLE:
-        top = min(top, max(_TOP + order - 1, 1.3 * lows.max()))
-    ax.set(xscale="log", ylim=(lows.min(initial=0) - 0.03 * top, top))
+        ax.set_yscale("asinh", linear_width=order)
+        ax.yaxis.set_major_formatter("{x:g}")
+        ticks = order * np.append([0, 1], np.outer(10.0 ** np.arange(4), [2, 5, 10]))
+        ax.set_yticks(ticks[ticks < top])
+    ax.set(
+        xscale="log", ylim=(low - 0.1, 1.2 * top) if top > _READABLE else (low - 0.03 * top, top)
+    )
 
 
 def draw_orders(data: Data, steps: Array, values: Array, symbol: str) -> Figure:

@@ -106,29 +106,25 @@ def _drawn(ax: Axes) -> Iterator[tuple[str, str, Array]]:
         yield "curve" if label.startswith("_") else label, _look(line), points
 
 
-def _panel(ax: Axes, name: str, labelled: Axes) -> Panel:
+def _panel(ax: Axes, name: str) -> Panel:
     drawn = list(_drawn(ax))
     names = _distinct(plain(label) for label, _, _ in drawn)
     spec = ax.get_subplotspec()
-    place = f"row {spec.rowspan[0] + 1}, column {spec.colspan[0] + 1}" if spec else "inset"
+    place = f"row {spec.rowspan[0] + 1}, column {spec.colspan[0] + 1}" if spec else ""
     return Panel(
         name,
-        plain(labelled.get_xlabel()),
-        plain(labelled.get_ylabel()),
+        plain(ax.get_xlabel()),
+        plain(ax.get_ylabel()),
         f"{place}, {ax.get_xscale()} x, {ax.get_yscale()} y",
         [Curve(name, look, points) for name, (_, look, points) in zip(names, drawn, strict=True)],
     )
 
 
 def panels(figure: Figure) -> list[Panel]:
-    """Return the panels in reading order, each followed by its insets, and named by its title."""
+    """Return the panels in reading order, each named by its title."""
     axes = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
     titles = (plain(ax.get_title()) or f"panel {i}" for i, ax in enumerate(axes, 1))
-    return [
-        _panel(each, name if each is ax else f"{name} inset", ax)
-        for ax, name in zip(axes, _distinct(titles), strict=True)
-        for each in (ax, *(child for child in ax.child_axes if isinstance(child, Axes)))
-    ]
+    return [_panel(ax, name) for ax, name in zip(axes, _distinct(titles), strict=True)]
 
 
 def legend_entries(figure: Figure) -> list[str]:

@@ -1,6 +1,6 @@
 """Figure 4. The order to which the rational generating function follows FBDF1's at exp(-h),
-equation (48). Above 1, the method is as consistent as FBDF1. For large h the curves go on
-rising, above the frame.
+equation (48). Above 1, the method is as consistent as FBDF1. An axis that passes 12 turns
+logarithmic.
 """
 
 from matplotlib.figure import Figure

@@ -1,5 +1,6 @@
 """Figure 5. The order of the extra error in the derivative of the Mittag-Leffler function at t = 1,
-equation (50). Above 1, it is smaller than FBDF1's own. Peaks are changes of sign.
+equation (50). Above 1, it is smaller than FBDF1's own. Any spikes are changes of sign. An axis
+that passes 12 turns logarithmic.
 """
 
 from matplotlib.figure import Figure

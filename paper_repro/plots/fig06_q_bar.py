@@ -1,5 +1,5 @@
 """Figure 6. The order of the extra error in the derivative of any bounded function, equation
-(51). It is the worst case, to be compared with 1.
+(51). It is the worst case, to be compared with 1. An axis that passes 12 turns logarithmic.
 """
 
 from matplotlib.figure import Figure

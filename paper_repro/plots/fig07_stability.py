@@ -1,9 +1,7 @@
-"""Figure 7. Boundaries of the stability regions, which lie outside the curves. First: several k,
-with the box at the origin enlarged. Second: several orders. The thin black lines are the FBDFs'
-own. Each method is unstable inside its own curve.
+"""Figure 7. Boundaries of the stability regions: each method is stable outside its curve. The first
+panel varies k, and the second the order p. The third enlarges the origin of the first. The thin
+black lines are the boundaries of the FBDFs.
 """
-
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,42 +16,32 @@ def _fbdf(ax: Axes, boundary: Array, order: int) -> None:
 
 
 def draw(data: Data) -> Figure:
-    figure, (left, right) = style.panels(2, height=3.9, least_height=3.7)
-    # The curves differ only near the origin, on the scale of the smallest pole.
-    inset = left.inset_axes((0.4, 0.33, 0.38, 0.38))
+    figure, axes = style.panels(3, height=2.9, least_height=2.4)
+    by_poles, by_order, origin = axes
     whole = data["boundary_by_k"], data["fbdf_by_k"]
     zoom = (data["zoom_by_k"], data["fbdf_zoom"]) if "zoom_by_k" in data else whole
-    for ax, (by_k, fbdf) in ((left, whole), (inset, zoom)):
+    for ax, (by_k, fbdf) in ((by_poles, whole), (origin, zoom)):
         for i, (k, z) in enumerate(zip(data["k"], by_k, strict=True)):
             line = "-" if i == len(by_k) - 1 else ("--", "-.", ":")[i % 3]
-            name = f"$k={k}$" if ax is left else None
+            name = f"$k={k}$" if ax is by_poles else None
             width = 1.8 if line == "-" else 3.0
             colour = style.curve(i + 4)["color"]
             ax.plot(z.real, z.imag, ls=line, lw=width, label=name, gid=f"k={k}", color=colour)
         _fbdf(ax, fbdf, int(data["order_by_k"]))
     reach = 0.03 * np.abs(data["fbdf_by_k"]).max()
-    inset.set(xlim=(-0.4 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
-    inset.tick_params(labelsize=7, pad=1.5, length=2)
-    inset.locator_params(nbins=3)
-    left.indicate_inset_zoom(inset, edgecolor="0.2", alpha=1, linewidth=0.7)
+    origin.set(xlim=(-0.4 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
+    origin.set_title("the first panel near 0")
 
     for i, (p, z) in enumerate(zip(data["order"], data["boundary_by_order"], strict=True)):
-        right.plot(z.real, z.imag, lw=1.8, label=f"$p={p}$", **style.curve(i, sparse=True))
-        _fbdf(right, data["fbdf_by_order"][i], p)
+        by_order.plot(z.real, z.imag, lw=1.8, label=f"$p={p}$", **style.curve(i, sparse=True))
+        _fbdf(by_order, data["fbdf_by_order"][i], p)
 
     tau = style.tau(data["tau"])
-    left.set_title(rf"$p={data['order_by_k']}$, $\alpha={style.math(data['alpha_by_k'])}$, {tau}")
-    right.set_title(
-        rf"$k={data['k_by_order']}$, $\alpha={style.math(data['alpha_by_order'])}$, {tau}"
-    )
-    tight: dict[str, Any] = {"handlelength": 2.2, "columnspacing": 1, "handletextpad": 0.5}
-    for ax in (left, right):
+    alphas = [style.math(data[name]) for name in ("alpha_by_k", "alpha_by_order")]
+    by_poles.set_title(rf"$p={data['order_by_k']}$, $\alpha={alphas[0]}$, {tau}")
+    by_order.set_title(rf"$k={data['k_by_order']}$, $\alpha={alphas[1]}$, {tau}")
+    for ax in by_poles, by_order:
         ax.set_aspect("equal", adjustable="datalim")
-        note = "each method is stable outside its curve"
-        ax.text(0.97, 0.975, note, transform=ax.transAxes, ha="right", va="top")
-        handles = [*ax.get_legend_handles_labels()[0], style.key("FBDF", lw=0.5)]
-        ax.legend(
-            handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, **tight
-        )
-    style.label([left, right], r"$\mathrm{Re}\,h^\alpha\lambda$", r"$\mathrm{Im}\,h^\alpha\lambda$")
+    style.label(axes, r"$\mathrm{Re}\,h^\alpha\lambda$", r"$\mathrm{Im}\,h^\alpha\lambda$")
+    style.legend(figure, style.key("FBDF", lw=0.5), columns=7)
     return figure

@@ -1,5 +1,5 @@
 """Figure 8. Error at each step on Nigmatullin's equation, for FBDF1 (dashed) and the k-step
-methods, with tau = 1 (top) and tau hat (bottom). Dips are changes of sign. We advance one state for
+methods, first with tau = 1 and then tau hat. Dips are changes of sign. We advance one state for
 each pole, in place of the recursion (40) and (41). That avoids their rounding error, which the
 figure extra_recursion maps.
 """

@@ -4,13 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from pymittagleffler import mittag_leffler
 from scipy import special
 
 from paper_repro.arrays import Array
 from paper_repro.problems import diffusion, paper
 from paper_repro.problems.problem import Case, Problem, Value
-from paper_repro.problems.small import relaxation, relaxation_solution
+from paper_repro.problems.small import mittag_leffler, relaxation, relaxation_solution
 
 _COMMON = "Common in other solvers' tests"
 _OURS = "Ours"
@@ -40,7 +39,7 @@ def oscillator() -> Case:
     """Return D^1.5 y = -y, y(0) = y'(0) = 1."""
 
     def exact(t: Array) -> Array:
-        later = t * np.real(mittag_leffler(-(t**1.5), 1.5, 2.0))
+        later = t * mittag_leffler(-(t**1.5), 1.5, 2.0)
         return np.array([relaxation_solution(1.5, t) + later])
 
     problem = replace(relaxation(1.5), t_end=20.0, options={"initial_derivatives": [1]})

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from pymittagleffler import mittag_leffler
 from scipy import special
 
 from paper_repro.arrays import Array
+from paper_repro.problems.small import mittag_leffler
 
 
 def power_response(power: int, alpha: float, rate: float, t: Array) -> Array:
@@ -19,7 +19,7 @@ def power_response(power: int, alpha: float, rate: float, t: Array) -> Array:
     z, beta = -rate * lag**alpha, alpha + power + 1
     # pymittagleffler loses digits near z = 0 for some integer parameters.
     series = np.polynomial.polynomial.polyval(z, special.rgamma(beta + alpha * np.arange(17)))
-    function = np.where(np.abs(z) < 0.1, series, np.real(mittag_leffler(z, alpha, float(beta))))
+    function = np.where(np.abs(z) < 0.1, series, mittag_leffler(z, alpha, float(beta)))
     response[is_late] = lag ** (alpha + power) * function
     return response
 

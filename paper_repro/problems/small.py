@@ -1,10 +1,23 @@
 """Problems with one or two unknowns."""
 
+import sys
+
 import numpy as np
-from pymittagleffler import mittag_leffler
 
 from paper_repro.arrays import Array
 from paper_repro.problems.problem import Problem
+
+
+def mittag_leffler(z: Array, alpha: float, beta: float) -> Array:
+    """Return E_(alpha, beta) at real points, or stop in one line if its library is missing."""
+    try:
+        import pymittagleffler
+    except ModuleNotFoundError:
+        sys.exit(
+            "This target needs pymittagleffler. Install Rust, then pip install pymittagleffler"
+        )
+    # Its version 0.2.0 returns a number for an array of one entry.
+    return np.reshape(pymittagleffler.mittag_leffler(z, alpha, beta), np.shape(z)).real
 
 
 def relaxation(alpha: float, rate: float = 1.0) -> Problem:
@@ -14,8 +27,7 @@ def relaxation(alpha: float, rate: float = 1.0) -> Problem:
 
 def relaxation_solution(alpha: float, t: Array, rate: float = 1.0) -> Array:
     """Return E_alpha(-rate t^alpha), to about 1e-14."""
-    # pymittagleffler 0.2.0 returns a number for an array of one entry.
-    return np.reshape(mittag_leffler(-rate * t**alpha, alpha, 1.0), np.shape(t)).real
+    return mittag_leffler(-rate * t**alpha, alpha, 1.0)
 
 
 def brusselator() -> Problem:

@@ -144,9 +144,9 @@ def test_a_cold_build_says_little_and_ends_with_a_summary(project):
 
 def test_the_article_is_whole_and_self_contained(project):
     page = (project.path / "results/report.html").read_text(encoding="utf-8")
-    assert (
-        page.count('<img src="data:image/png') == len(FIGURES) + 1
-    )  # Figure 1 also opens the page
+    assert page.count('<img src="data:image/png') == len(FIGURES)
+    assert re.findall(r'<(?:h2|section) id="(\w+)"', page)[:2] == ["verdict", "figures"]
+    assert page.count("exact arithmetic. In float64") == 1
     assert "<script" not in page
     assert re.findall(r"\w+://[^\"]*", page) == ["https://arxiv.org/abs/1405.5011"]
     assert "\\" not in page  # LaTeX that was not understood
@@ -156,11 +156,24 @@ def test_the_article_is_whole_and_self_contained(project):
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(re.findall(r'id="([^"]+)"', page))
 
 
-def test_the_article_opens_with_the_commands_of_the_readme(project):
+def test_the_article_has_the_commands_of_the_readme(project):
     page = html.unescape((project.path / "results/report.html").read_text(encoding="utf-8"))
-    commands = re.findall(r"\./run snakemake[^<\n]*", page[: page.index('id="figures"')])
+    commands = re.findall(
+        r"\./run snakemake[^<\n]*", page[page.index('id="commands"') : page.index('id="method"')]
+    )
     assert len(commands) >= 3
     assert all(command in (ROOT / "README.md").read_text() for command in commands)
+
+
+def test_the_articles_parameters_can_be_pasted_and_its_claims_are_those_of_the_docs(project):
+    page = html.unescape((project.path / "results/report.html").read_text(encoding="utf-8"))
+    given = re.findall(r"<td><code>'(\w+=.*?)'</code>", page)
+    assert len(given) > 50
+    assert "Nothing to be done" in project.run("--config", *given)
+    beside = page[page.index('id="figures"') : page.index('id="commands"')]
+    rows = re.findall(r"^\| \[`fig\d.*\|(.*)\|$", (ROOT / "docs/figures.md").read_text(), re.M)
+    in_docs = re.findall(r"`([\w-]+)`", "".join(rows))
+    assert sorted(re.findall(r'class="claim \S+" id="(\S+)"', beside)) == sorted(in_docs)
 
 
 def test_an_override_shows_in_the_summary_and_the_article(project, tmp_path):

@@ -76,9 +76,15 @@ def test_figures_4_to_6(name, array, steps, datasets):
     assert panel.curves[-1].points[1].tolist() == [1, 1]
 
 
-def test_the_crossing_of_1_has_room(datasets):
-    low, high = figure_of("fig04_q", datasets["consistency"]).axes[0].get_ylim()
-    assert 0.2 < (1 - low) / (high - low) < 0.8
+@pytest.mark.parametrize(
+    "keys", [{}, {"alpha": 0.8, "tau": 0.01, "n_poles": [10, 20], "max_steps": 1000}]
+)
+def test_the_curves_are_whole_and_the_crossing_of_1_has_room(keys, datasets, datasets_with):
+    data = (datasets_with({"consistency": keys}) if keys else datasets)["consistency"]
+    (ax,) = figure_of("fig04_q", data).axes
+    low, high = ax.get_ylim()
+    assert low < data["q"].min() < data["q"].max() < high
+    assert 0.15 < (ax.transScale + ax.transLimits).transform((0.01, 1))[1] < 0.8
 
 
 def test_figure_7_has_6_poles_dashed_and_12_solid(datasets):

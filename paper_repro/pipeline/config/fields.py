@@ -56,7 +56,9 @@ def real(low: float, high: float) -> Kind:
 
 
 def _unlisted(value: object) -> object:
-    return value[0] if isinstance(value, list) and len(value) == 1 else value
+    if isinstance(value, list) and len(value) != 1:
+        raise ValueError(f"takes one value; got a list of {len(value)}")
+    return value[0] if isinstance(value, list) else value
 
 
 def one(kind: Kind) -> BeforeValidator:

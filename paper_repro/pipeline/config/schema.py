@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import reprlib
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -53,6 +54,9 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, value: object) -> object:
         keys = list(cls.model_fields)
+        for text in value if isinstance(value, Mapping) else [value]:
+            if isinstance(text, str) and (pair := re.match(r"\w+:(?=\S)", text)):
+                raise ValueError(f"needs a space after the colon of {pair[0]!r}")
         if not isinstance(value, Mapping):
             raise ValueError(f"must set keys among {', '.join(keys)}; got {reprlib.repr(value)}")
         for key in value:

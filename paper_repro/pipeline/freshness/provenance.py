@@ -35,13 +35,11 @@ def version(name: str) -> str:
 
 
 def digest(path: Path) -> str | None:
-    """Return the SHA-256 of a file, or None if it is no ordinary file or cannot be read."""
+    """Return the SHA-256 of a file, or None if it cannot be read."""
     try:
-        if not path.is_file():
-            return None
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
-    except (OSError, ValueError):
+    except OSError:
         return None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from paper_repro.arrays import Array, Data
 from paper_repro.claims.claim import Entry
 from paper_repro.formats import number
-from paper_repro.pipeline import catalogue
+from paper_repro.pipeline import catalogue, npz
 from paper_repro.pipeline.jobs.ledger import changed_verdicts
 
 # Evidence below this is round-off.
@@ -62,36 +62,38 @@ def loosest_tolerance(data: Data) -> tuple[float, float]:
     return max(rtols), max(atols)
 
 
-def _shares(old: Array, new: Array, tolerance: tuple[float, float]) -> Array:
+def _relative(old: Array, new: Array, tolerance: tuple[float, float]) -> Array:
     """Return the relative change of each value, or -1 where it is within the tolerance."""
     with np.errstate(all="ignore"):  # a value may be 0, or may have become infinite
-        shares = np.nan_to_num(np.abs(new - old) / np.abs(old), nan=np.inf, posinf=np.inf)
-    return np.where(np.isclose(new, old, *tolerance, equal_nan=True), -1, shares)
+        changes = np.nan_to_num(np.abs(new - old) / np.abs(old), nan=np.inf, posinf=np.inf)
+    return np.where(np.isclose(new, old, *tolerance, equal_nan=True), -1, changes)
 
 
 def extent(stored: Data, fresh: Data) -> str:
     """Return in a few words how far a data set has moved."""
-    alike = (name for name in fresh if name in stored and stored[name].shape == fresh[name].shape)
-    parts = [_shares(stored[n], fresh[n], _TOLERANCES.get(n, _DEFAULT_TOLERANCE)) for n in alike]
+    alike = [name for name in fresh if name in stored and stored[name].shape == fresh[name].shape]
+    parts = [_relative(stored[n], fresh[n], _TOLERANCES.get(n, _DEFAULT_TOLERANCE)) for n in alike]
     if not len(moved := np.concatenate([[], *(part[part >= 0] for part in parts)])):
         return "the names or shapes of its arrays changed"
-    sizes = (float(f"{100 * x:.2g}") for x in (np.median(moved), moved.max()))
-    median, most = (f"{x:g}%" if x <= 1000 else "over 1000%" for x in sizes)
-    return f"{len(moved)} values moved, typically by {median} and at most by {most}"
+    median, most = (float(f"{100 * x:.2g}") for x in (np.median(moved), moved.max()))
+    if median > 1000:
+        return f"{len(moved)} values moved, most of them by over ten times their size"
+    largest = f"at most by {most:g}%" if most <= 1000 else "some by over ten times their size"
+    return f"{len(moved)} values moved, typically by {median:g}% and {largest}"
 
 
 def movement(
     old: Array, new: Array, tolerance: tuple[float, float], place: Callable[[tuple[int, ...]], str]
 ) -> str:
     """Return how far two arrays differ, and where most, or "" if they agree."""
-    shares = _shares(old, new, tolerance)
-    if not (is_moved := shares >= 0).any():
+    changes = _relative(old, new, tolerance)
+    if not (is_moved := changes >= 0).any():
         return ""
-    at = tuple(map(int, np.unravel_index(shares.argmax(), old.shape)))
+    at = tuple(map(int, np.unravel_index(changes.argmax(), old.shape)))
     change = abs(new[at].item() - old[at].item())
     return (
         f"moved at {is_moved.sum()} of {is_moved.size} points. The largest relative change is at "
-        f"{place(at)}: from {old[at]:.10g} to {new[at]:.10g}, by {change:.2e}"
+        f"{place(at)}: from {old[at]:.10g} to {new[at]:.10g}, an absolute change of {change:.2e}"
     )
 
 
@@ -111,9 +113,7 @@ def _place(data: Data, name: str, at: tuple[int, ...]) -> str:
 
 def array_differences(dataset: str, stored: Data, fresh: Data) -> Iterator[str]:
     """Yield one line for each array that moved: which, by how much and where."""
-    for name in sorted(
-        (stored.keys() | fresh.keys()) - {"format_version", "parameters", "provenance"}
-    ):
+    for name in sorted((stored.keys() | fresh.keys()) - {*npz.HEADER}):
         label = f"{dataset}.npz: {name}"
         if name not in stored or name not in fresh:
             yield f"{label} is missing from the {'results' if name in stored else 'baseline'}"

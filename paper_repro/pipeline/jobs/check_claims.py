@@ -21,5 +21,3 @@ def main(job: Recipe) -> None:
     datasets = {path.stem: npz.load(path) for path in map(Path, job.inputs)}
     entries = [claim.judge(datasets) for claim in claims_of(job.run.removeprefix("claims."))]
     write_text(Path(job.outputs[0]), json.dumps(entries, allow_nan=False))
-    for entry in entries:
-        print(f"{entry['id']}: {entry['verdict']}")

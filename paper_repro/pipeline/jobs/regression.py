@@ -13,8 +13,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from paper_repro.arrays import Data
 from paper_repro.claims import ledger_page, misprints, tables
 from paper_repro.claims.claim import Entry
@@ -169,17 +167,6 @@ def _refresh_pages() -> Iterator[Path]:
             yield path
 
 
-def _has_stale_atlas() -> bool:
-    """Return whether the first cell of the committed atlas now comes out otherwise."""
-    if not (path := PROJECT / "results" / "atlas.npz").exists():
-        return False
-    atlas = npz.load(path)
-    axes = {"alpha": "alpha", "n_poles": "k", "n_steps": "n", "order": "order"}
-    cell = compute.run("atlas_cell", {key: atlas[axis][0].item() for key, axis in axes.items()})
-    errors = (name for name in cell if name.startswith("error"))
-    return not all(np.isclose(atlas[name].flat[0], cell[name], 1e-4, 0) for name in errors)
-
-
 def _refresh(moved: list[Comparison]) -> Iterator[str]:
     """Accept the changes, and yield what was done and what is left to do."""
     for comparison in moved:
@@ -187,10 +174,7 @@ def _refresh(moved: list[Comparison]) -> Iterator[str]:
     pages = [str(path.relative_to(PROJECT)) for path in _refresh_pages()]
     yield ", ".join([f"Rewrote {len(moved)} of the baseline's files", *pages]) + "."
     if moved:
-        yield "Next: ./run snakemake, to redraw the committed figures."
-    if _has_stale_atlas():
-        yield "Next: ./run snakemake atlas, because the committed results/atlas.npz has moved too."
-    if moved:
+        yield "Next: ./run snakemake all atlas, to redraw the committed figures."
         yield (
             "Next: ./run pytest. The docs' examples and the tests of known values state their own "
             "numbers, so it shows which of them to correct by hand."

@@ -11,11 +11,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from paper_repro.claims import misprints, notation, tables
-from paper_repro.claims.claim import NOT_TESTED, VERDICTS, Entry
+from paper_repro.claims.claim import Entry
 from paper_repro.formats import number
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.report import typeset
-from paper_repro.pipeline.report.description import Description
+from paper_repro.pipeline.report.description import Description, as_argument
 
 TEMPLATES = Path(__file__).parent / "templates"
 
@@ -54,7 +54,7 @@ _SYMBOLS = {
     "tol": "error allowed",
     "max_poles": "greatest $k$",
 }
-_PANELS = {"by_k": "left: ", "by_order": "right: "}
+_PANELS = {"by_k": "first panel: ", "by_order": "second panel: "}
 
 
 def _equations(entry: Entry) -> dict[int, str]:
@@ -91,14 +91,13 @@ def _figure(
         if value != usual[key]:
             origin = f"overridden ({origin}: {json.dumps(usual[key])})"
         panel, _, own = key.rpartition(".")
-        rows.append((_PANELS.get(panel, "") + _SYMBOLS.get(own, ""), key, _shown(value), origin))
-    command = [
-        "./run",
-        "snakemake",
-        name[:5] if name in catalogue.PAPER_FIGURES else f"figures/{name}.png",
-    ]
+        given = as_argument(section, {panel: {own: value}} if panel else {own: value})
+        given = shlex.quote(given) if (panel or own) in config[section] else ""
+        rows.append((_PANELS.get(panel, "") + _SYMBOLS.get(own, ""), _shown(value), origin, given))
+    target = name[:5] if name in catalogue.PAPER_FIGURES else f"figures/{name}.png"
+    command = ["./run", "snakemake", target]
     if changed := {k: v for k, v in config[section].items() if v != defaults[section][k]}:
-        command += ["--config", f"{section}=" + json.dumps(changed).replace('"', "")]
+        command += ["--config", as_argument(section, changed)]
     return {
         "name": name,
         "caption": " ".join((Description(name, config).caption or "").split()),
@@ -144,9 +143,8 @@ def page(
         tally=tables.tally(entries),
         tally_note=tables.TALLY_NOTE,
         entries=entries,
-        worst_first=sorted(
-            entries, key=lambda entry: -(*VERDICTS, NOT_TESTED).index(entry["verdict"])
-        ),
+        worst_first=tables.worst_first(entries),
+        rounding_note=tables.ROUNDING_NOTE,
         changes=changes,
         overridden=[
             s for s in dict.fromkeys(catalogue.DATASETS.values()) if config[s] != defaults[s]

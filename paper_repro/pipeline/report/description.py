@@ -1,6 +1,7 @@
 """What the report says about a figure."""
 
 import ast
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,12 @@ import yaml
 from paper_repro.pipeline import catalogue
 from paper_repro.pipeline.freshness.imports import source_of, sources
 from paper_repro.pipeline.layout import PACKAGE
+
+
+def as_argument(section: str, values: dict[str, Any]) -> str:
+    """Return some keys of a section in the form that --config takes."""
+    flow = yaml.safe_dump(values, default_flow_style=True, sort_keys=False, width=math.inf)
+    return f"{section}={flow.strip()}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,12 +36,10 @@ class Description:
 
     @property
     def parameters(self) -> str:
-        """The parameters of its data and its drawing, as YAML."""
-        values = catalogue.settings(self.figure, self.config)
-        return "".join(
-            f"{key}: {yaml.safe_dump([value], default_flow_style=True).strip()[1:-1]}\n"
-            for key, value in values.items()
-        )
+        """Its section of the configuration, as an argument of --config."""
+        dataset = catalogue.FIGURES[self.figure]
+        section = catalogue.DATASETS.get(dataset, dataset)
+        return as_argument(section, self.config[section])
 
     @property
     def sources(self) -> dict[str, str]:

@@ -9,32 +9,37 @@ from markupsafe import Markup, escape
 
 from paper_repro.markup import in_tex
 
-_NAMES = {
-    "tau hat": r"\hat{\tau}",
-    "tau*": r"\tau^*",
-    "q tilde": r"\tilde{q}",
-    "q bar": r"\bar{q}",
-    **{name: f"\\{name}" for name in ("alpha", "beta", "delta", "lambda", "pi", "Psi", "tau")},
-    **{name: f"\\{name}" for name in ("xi", "zeta", "sin", "cos", "exp")},
-    "arg": r"\mathrm{arg}",
+_LATEX = {
+    **dict.fromkeys(("tau hat", "Tau hat"), r"\hat{\tau}"),
+    **{"tau*": r"\tau^*", "q tilde": r"\tilde{q}", "q bar": r"\bar{q}"},
+    **{name: f"\\{name} " for name in ("alpha", "beta", "delta", "lambda", "pi", "Psi", "tau")},
+    **{name: f"\\{name} " for name in ("xi", "zeta", "sin", "cos", "exp", "arg")},
 }
-_NAME = r"tau hat|tau\*|q tilde|q bar|" + "|".join(name for name in _NAMES if name.isalpha())
-_SCRIPT = rf"(?:\([A-Za-z\d +\N{{MINUS SIGN}}-]*\)|{_NAME}|\w)"
-_SIGNS = {
-    "<=": "\N{LESS-THAN OR EQUAL TO}",
-    ">=": "\N{GREATER-THAN OR EQUAL TO}",
-    "+-": "\N{PLUS-MINUS SIGN}",
-    " - ": " \N{MINUS SIGN} ",
-}
-# The ledger and the captions write mathematics as plain text: a power of ten, or a symbol with
-# perhaps a factor before it and scripts after it. A lone "a" or "A" is a word.
-_PLAIN = re.compile(
-    r"(?<![\w.])(?P<digits>\d+(?:\.\d+)?)e(?P<power>[+-]?\d+)"
-    rf"|(?<![\w'])(?P<base>\d*(?:{_NAME}|[b-zB-Z])|[aA\d)](?=[_^]))"
-    rf"(?P<below>_{_SCRIPT})?(?P<above>\^{_SCRIPT})?(?![\w])"
-    r"|(?<=[a-z\d])(?P<closing>\))\^"
-    rf"(?P<exponent>{_SCRIPT})"
-)
+_NAME = "|".join(map(re.escape, _LATEX))
+_LATEX |= {"<=": r"\le ", ">=": r"\ge ", "+-": r"\pm ", "..": r",\ldots,"}
+
+# The ledger and the captions write mathematics as plain text, in this grammar. A lone "a", or an
+# "A" that starts a sentence, is a word.
+_SCRIPT = rf"[_^](?:\([A-Za-z\d +-]*\)|{_NAME}|\w)"
+_LETTER = r"[b-zB-Z]|[aA\d](?=[_^(])|(?<=\()a(?=,)|(?<=[a-z] )A"
+_SYMBOL = rf"(?<![\w'])\d*(?:{_NAME}|{_LETTER})(?:{_SCRIPT})*(?!\w)"
+_POWER_OF_TEN = r"(?<![\w.])(\d+(?:\.\d+)?)e([+-]?\d+)"
+_NUMBER = r"(?<![\w.])\d++(?:\.\d+|(?:,\d{3})+)?(?![\w^]|-[a-z])"
+# Two terms are joined by a sign, or stand side by side. A number or a label "(8)" never does.
+_JOINT = rf" (?:[<>]=?|=|\+-?|-|/|\.\.) |/| ?(?!-|{_NUMBER}|{_POWER_OF_TEN}|(?<= )\(\d+\))"
+
+
+def _expression(depth: int) -> str:
+    """Return the pattern of a formula whose brackets are nested at most so deeply."""
+    terms = [_POWER_OF_TEN, _SYMBOL, _NUMBER]
+    if depth:
+        inner = _expression(depth - 1)
+        terms += [rf"\({inner}(?:, {inner})*\)(?:{_SCRIPT})?!?", rf"\|{inner}\|"]
+    term = rf"(?:(?<![\w)])-)?(?>{'|'.join(terms)})"
+    return rf"{term}(?:(?:{_JOINT}){term})*+"
+
+
+_FORMULA = re.compile(_expression(2))
 
 
 @cache
@@ -49,35 +54,28 @@ def with_latex(text: str) -> Markup:
     return Markup("").join(formula(part) if i % 2 else part for i, part in enumerate(parts))
 
 
-def _latex(plain: str) -> str:
-    return re.sub(_NAME, lambda match: _NAMES[match[0]] + " ", plain.replace("\N{MINUS SIGN}", "-"))
-
-
-def _script(script: str | None) -> str:
-    if not script:
-        return ""
+def _script(match: re.Match[str]) -> str:
     # Brackets only group, but in tau^(1) they belong to the paper's notation.
-    inner = script[1:] if script == "^(1)" else script[1:].removeprefix("(").removesuffix(")")
-    return f"{script[0]}{{{_latex(inner)}}}"
+    return f"{match[0][0]}{{{match[0][1:] if match[0] == '^(1)' else match[0][1:].strip('()')}}}"
 
 
-def _token(match: re.Match[str]) -> str:
-    if match["digits"]:
-        factor = "" if match["digits"] == "1" else match["digits"] + r"\times "
-        return f"{factor}10^{{{int(match['power'])}}}"
-    if match["closing"]:
-        return "{)}" + _script("^" + match["exponent"])
-    return _latex(match["base"]) + _script(match["below"]) + _script(match["above"])
+def _power_of_ten(match: re.Match[str]) -> str:
+    return ("" if match[1] == "1" else rf"{match[1]}\times ") + f"10^{{{int(match[2])}}}"
+
+
+def _latex(plain: str) -> str:
+    latex = re.sub(_POWER_OF_TEN, _power_of_ten, re.sub(_SCRIPT, _script, plain))
+    latex = re.sub(r",(?=\d)", "{,}", latex)
+    return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], latex)
 
 
 def _set(text: str, words: Callable[[str], str], mathematics: Callable[[str], str]) -> str:
-    """Return any text, with the symbols of the ledger's plain notation set as mathematics."""
-    for sign, character in _SIGNS.items():
-        text = text.replace(sign, character)
+    """Return any text, with each formula of the plain notation set as one piece of mathematics."""
     parts, done = [], 0
-    for match in _PLAIN.finditer(text):
-        parts += [words(text[done : match.start()]), mathematics(_token(match))]
-        done = match.end()
+    for match in _FORMULA.finditer(text):
+        if re.search("[A-Za-z^=<>-]", match[0]):  # a plain number, or a label, stays text
+            parts += [words(text[done : match.start()]), mathematics(_latex(match[0]))]
+            done = match.end()
     return "".join([*parts, words(text[done:])])
 
 
@@ -87,5 +85,5 @@ def plain(text: str) -> Markup:
 
 
 def plain_tex(text: str) -> str:
-    """Return any text as LaTeX."""
-    return _set(text, in_tex, r"\({}\)".format)
+    """Return any text as LaTeX. The braces keep a formula on one line."""
+    return _set(text, in_tex, r"\({{{}}}\)".format)

@@ -12,7 +12,7 @@ from paper_repro.solver.adaptive.plan import MAX_RTOL, WIDEST_GAP, Plan
 from paper_repro.solver.core.linear import Matrix
 from paper_repro.solver.core.system import System
 
-# From a state of zero, y may start like a high power of t. A rule chosen for this share of rtol
+# From a state of zero, y may start like a high power of t. A rule chosen for this fraction of rtol
 # follows that, and saves up to 60% of the calls.
 _FROM_ZERO = 1e-3
 # A Radau step follows the t^alpha of an edge while that changes y by about this many rtol.

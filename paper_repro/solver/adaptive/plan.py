@@ -26,7 +26,7 @@ _STAGES: dict[float, dict[float, tuple[int, int]]] = {
     SMALL_SYSTEM: {1e-4: (9, 12), 1e-7: (9, 16), 1e-8: (11, 16), 1e-9: (11, 24), 0: (13, 24)},
     math.inf: {1e-4: (7, 12), 0: (9, 12)},
 }
-# The poles of a large system are right to this share of rtol.
+# The poles of a large system are right to this fraction of rtol.
 _POLE_SHARE = 1e-3
 # The least and the greatest error that the poles may have.
 _POLE_ERRORS = (1e-14, 1e-6)

@@ -23,11 +23,12 @@ from paper_repro.solver.core.equation import Equation
 from paper_repro.solver.core.result import Solution, SolverError
 from paper_repro.solver.core.system import System
 
-# The least step, as a share of the distance to the nearest output. Each is tried if the last one
+# The least step, as a fraction of the distance to the nearest output. Each is tried if the last one
 # was too coarse. At alpha = 0.01 none resolves the start, but the first makes that harmless.
 _FLOORS = (1e-15, 1e-30, 1e-60, 1e-120, 1e-240)
 _LEAST_FLOOR = 1e-275  # the fastest poles would overflow below this
-# fun is never called at t0, where it may be singular. Its first call is this share of a step later.
+# fun is never called at t0, where it may be singular. Its first call is this fraction of a step
+# later.
 _FIRST_CALL = 1e-9
 
 

@@ -46,7 +46,7 @@ from paper_repro.solver.core.equation import Equation
 from paper_repro.solver.core.root import NewtonError
 from paper_repro.solver.core.system import System
 
-# After an edge, the Jacobian is taken at this share of the first step.
+# After an edge, the Jacobian is taken at this fraction of the first step.
 _JUST_AFTER = 1e-3
 # A failure is put down to growth if a mode is too fast for this many of the shortest steps.
 _BLOW_UP_STEPS = 1e3
@@ -55,10 +55,11 @@ _HUGE = 1e280
 # The first step after a reset is at most this many times the gap since the last edge, so that
 # events are seen even if they come ever sooner.
 _AFTER_RESET = 10
-# That step need not be below this share of the span.
+# That step need not be below this fraction of the span.
 _LEAST_AFTER_RESET = 1e-9
 # Finite differences are examined once unsolved steps have cost as much as this many Jacobians, and
-# this share of all calls. The ill-conditioned systems of the tests that do get solved waste less.
+# this fraction of all calls. The ill-conditioned systems of the tests that do get solved waste
+# less.
 _WASTED_JACOBIANS = 50
 _WASTED_SHARE = 0.1
 

@@ -23,20 +23,20 @@ _RTOL = 1e-13
 # A guess may lie where J happens to be singular, as 0 does for y^3 = 1. It is then moved by these
 # shares of its size.
 _NUDGES = (0.01, 1.0, -1.0)
-# The index is tested by moving y by this share. Components count as at least that share of the
+# The index is tested by moving y by this fraction. Components count as at least that share of the
 # largest.
 _PROBE = 1e-3
 # The effect on the constraints may differ from what J says by this factor.
 _FIT = 30.0
 # A constraint is taken to be unbounded at t0 if it falls by this factor in the first instant.
 _UNBOUNDED = 1e6
-# It is taken to hold at t0 if it is below this share of its value an instant later.
+# It is taken to hold at t0 if it is below this fraction of its value an instant later.
 _DRIFT = 1e-4
 _HINT = "If mass is only ill-conditioned, finite differences may be too coarse: give jac"
 
 
 class Constraints:
-    """The solver for a system that has some."""
+    """Solves the constraints of a singular mass matrix for the algebraic unknowns."""
 
     def __init__(self, system: System, equation: Equation) -> None:
         assert system.mass.constraints is not None

@@ -13,11 +13,11 @@ from paper_repro.solver.core.linear import Matrix, modulus, useful_band
 from paper_repro.solver.core.rest import still_resting, without
 from paper_repro.solver.core.system import System
 
-# A Jacobian is tested by changing y by this share.
+# A Jacobian is tested by changing y by this fraction.
 _PROBE = 1e-4
-# It is wrong if it misses the effect by more than this share of its terms. Curvature does less.
+# It is wrong if it misses the effect by more than this fraction of its terms. Curvature does less.
 _FIT = 1e-2
-# A miss below this share of f is excused, since single precision can cause it.
+# A miss below this fraction of f is excused, since single precision can cause it.
 _NOISE = 1e-6
 
 

@@ -33,7 +33,7 @@ def growth_test(system: System) -> GrowthTest:
 
 
 class _SmallTest(GrowthTest):
-    """The plain test on R."""
+    """Eliminates M and the constraints, and tests the resulting dense Jacobian R for growth."""
 
     def __init__(self, system: System) -> None:
         constraints = system.mass.constraints

@@ -17,11 +17,11 @@ from paper_repro.solver.response.growth import Rounded, from_early_data
 from paper_repro.solver.response.kernel import Kernel
 from paper_repro.solver.response.samples import recording
 
-# The solve for a step gets this share of rtol, because the output is made of its differences.
+# The solve for a step gets this fraction of rtol, because the output is made of its differences.
 _SHARE = 1e-3
 # Its tolerance is at most this, so that a fit's differences do not see its error.
 _LOOSEST = 1e-11
-# Evening out the times may take this share of rtol, or of the default rtol if that is less.
+# Evening out the times may take this fraction of rtol, or of the default rtol if that is less.
 _EVENING = 0.5
 _LEAST_RTOL = 1e-10
 
@@ -49,7 +49,7 @@ def forced_response(
     degree : {1, 0}
         1 joins the samples by lines, and 0 holds u[i] from t[i] on.
     rtol : float
-        The error is kept within this share of the largest output so far. From 1e-10 to 0.1.
+        The error is kept within this fraction of the largest output so far. From 1e-10 to 0.1.
 
     Returns
     -------

@@ -29,7 +29,7 @@ _ULPS = 16
 # The terms of S are taken to be off by this many ulp. With cancelled poles and tall pulses, the
 # errors were up to 0.7 of the estimate for one ulp.
 _TERM_ULPS = 2
-# Over an interval below this share of its lag, the difference of R has lost digits.
+# Over an interval below this fraction of its lag, the difference of R has lost digits.
 _SHORT = 1e-3
 # Lags are evaluated in blocks of this many, which stay in the processor's cache.
 _BLOCK = 2**12

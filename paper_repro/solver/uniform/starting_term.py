@@ -84,7 +84,8 @@ def _is_plausible(scheme: Scheme, exponents: Array, v: Array, uncorrected: Array
     """
     omega_0 = bdf_coefficients(scheme.bdf_order)[0] ** scheme.alpha / (1 - scheme.lag)
     shortfall = omega_0 / special.gamma(1 + scheme.alpha)
-    # Stiffness inflates the term, and growth its effect. The smaller is free of both.
+    # The starting term overstates the correction in a stiff equation, and the change that it causes
+    # in y does so in a growing one. So the smaller of those two numbers is taken.
     term = StartingTerm(scheme, None, exponents, v).values(1, len(v)) / omega_0
     size = min(np.abs(term).max(), np.abs(v - uncorrected).max())
     return bool(size <= 1.5 * (shortfall - 1) * np.abs(uncorrected[0]).max())

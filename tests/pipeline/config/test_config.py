@@ -129,3 +129,17 @@ def test_a_new_figure_needs_no_schema(tmp_path, monkeypatch):
     assert list(map(repr, given)) == ["5", "1000", "2.5"]
     with pytest.raises(ConfigError, match=r"new\.alpha must be"):
         resolve({"new": {"alpha": 2}})
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        ({"alpha": [0.3, 0.5]}, "consistency.alpha takes one value"),
+        ({"tau": [0.3, 0.5]}, "consistency.tau takes one value"),
+        ({"alpha:0.4": None}, "space after the colon of 'alpha:'"),
+        ("alpha:0.4", "space after the colon of 'alpha:'"),
+    ],
+)
+def test_a_slip_is_named(section, words):
+    with pytest.raises(ConfigError, match=words):
+        resolve({"consistency": section})

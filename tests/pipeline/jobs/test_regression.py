@@ -61,7 +61,7 @@ def test_message_says_which_how_much_and_where(datasets):
     assert "difference is missing from the results" in missing
     assert "u_fbdf moved at 1 of" in moved
     assert "alpha = 0.8, k = 6, tau = 0.09375, t = 0.5, x = 0.43956" in moved
-    assert "by 1.00e-06" in moved
+    assert "an absolute change of 1.00e-06" in moved
     assert "u_rational changed shape" in shape
 
 
@@ -126,7 +126,7 @@ def test_the_pixels_agree_with_the_baseline(figure, datasets):
 
 
 MISTAKES = {
-    "one word": ("fig07_stability", lambda f: f.axes[0].texts[0].set_text("stable inside")),
+    "one word": ("fig07_stability", lambda f: f.axes[0].set_xlabel("Im")),
     "shading": ("fig07_stability", lambda f: f.axes[1].fill([0, 1, 1], [0, 0, 1], "0.92")),
     "invisible": ("fig08_nigmatullin", lambda f: f.axes[4].lines[-1].set_visible(False)),
     "width 0": ("fig01_tau_p1", lambda f: f.axes[0].lines[0].set_linewidth(0)),

@@ -1,5 +1,6 @@
 """The tables for LaTeX compile, and fit the page."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -60,8 +61,19 @@ def test_every_character_of_a_label_compiles(tmp_path):
 def test_the_claims_have_their_mathematics_typeset():
     text = claims_tex.tex(ENTRIES, [])
     assert all(entry["id"] in text for entry in ENTRIES)
-    assert r"\(A_{p}^{\alpha }\)" in text
-    assert r"\(2^{3 - 2k}\)" in text
+    for formula in (
+        r"\({A_{p}^{\alpha }}\)",
+        r"\({2^{3 - 2k} \sin (\alpha  \pi ) \tau ^{\alpha } \Psi (a, j, k)}\)",
+        r"\({D^{\alpha } y = -1000 y}\)",
+        r"\({N = 345}\)",
+        "Padé",
+    ):
+        assert formula in text
+    assert not re.search(r"\\\) ?(=|\\\(|-\{\} |/)", text)  # no formula is in pieces
+    assert (
+        text.index("fbdf-starting-values}") < text.index("error-bound}") < text.index("first-col")
+    )
+    assert text.count("exact arithmetic") == 1
     assert r"\char94" not in text  # a caret that was not understood
 
 
@@ -71,5 +83,5 @@ def test_the_claims_have_their_mathematics_typeset():
 def test_the_claims_fit_an_article(options, tmp_path):
     body = claims_tex.tex(ENTRIES, ["verdict changed: a-b is now fails"])
     text = typeset(article(body, options, r"\usepackage{longtable}"), tmp_path)
-    assert text.count("Caveat.") == sum(entry["verdict"] != "holds" for entry in ENTRIES)
+    assert text.count("Caveat.") == sum(bool(entry["caveat"]) for entry in ENTRIES)
     assert "The matrix has no row" in text

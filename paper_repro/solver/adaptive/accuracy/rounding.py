@@ -16,9 +16,9 @@ from paper_repro.solver.core.equation import Equation
 
 # A sum of many terms is taken to be off by this many ulp of their sizes.
 _ULPS = 8
-# Rounding is ignored below this share of the tolerance, which is less than Newton's.
+# Rounding is ignored below this fraction of the tolerance, which is less than Newton's.
 _NEGLIGIBLE = 1e-3
-# The rounding of t is ignored if an ulp is below this share of rtol times the step.
+# The rounding of t is ignored if an ulp is below this fraction of rtol times the step.
 _FINE_TIME = 1e-4
 # The roughness of a constraint is measured by second differences among this many states.
 _SAMPLES = 5
@@ -29,9 +29,9 @@ _SHIFTS = 3e-5 * np.append(_RUN, _RUN + 2)
 _OFF_CUBIC = np.linalg.svd(np.vander(_RUN, 4))[0][:, 4:].T
 # Two measurements of the noise in one step may differ by this factor.
 _OVERSTATED = 10
-# Noise above this share of the state excuses nothing.
+# Noise above this fraction of the state excuses nothing.
 _MOST_NOISE = 0.5
-# The noise is a generous bound. With a mass matrix, a step's error is taken as this share of it,
+# The noise is a generous bound. With a mass matrix, a step's error is taken as this fraction of it,
 # which keeps the warnings above the true errors in the tests' sweep.
 _LIKELY = 0.04
 
@@ -148,7 +148,7 @@ class RoundingWithMass(Rounding):
         return own is not None and bool((noise <= _OVERSTATED * own + solved.allowed).all())
 
     def errors(self, errors: Array, noise: Array) -> Array:
-        """Return at least a share of the noise, which can be smooth in time and then not show."""
+        """Return at least a part of the noise, which can be smooth in time and then not show."""
         return np.maximum(errors, _LIKELY * noise)
 
     def _from_state(self, step: Step, clock: Clock) -> Array:

@@ -9,17 +9,17 @@ from paper_repro.arrays import Array, largest
 from paper_repro.solver.adaptive.collocation.step import Piece
 from paper_repro.solver.core.system import System
 
-# The default atol is rtol times this share of the state's size, but no less than the second
-# share of the largest size so far, which ends the pursuit of an exponential decay.
+# The default atol is rtol times this fraction of the state's size, but no less than the second
+# fraction of the largest size so far, which ends the pursuit of an exponential decay.
 _SHARE = 1e-3
 _NEGLIGIBLE = 1e-24
-# A component's size in a step is its least value plus this share of its greatest. The least alone
-# would make each zero crossing costly.
+# A component's size in a step is its least value plus this fraction of its greatest. The least
+# alone would make each zero crossing costly.
 _NEAR_ZERO = 0.05
 # A returned derivative may be nothing but rounding. Its default atol is at least this fraction of
 # that of a hidden one.
 _LEAST_OWN = 1e-6
-# A time below this share of the span is invisible in a plot.
+# A time below this fraction of the span is invisible in a plot.
 INVISIBLE = 1e-7
 # In a system larger than this, small initial values are taken for the tails of a field.
 _FIELD_SIZE = 64

@@ -10,16 +10,16 @@ from paper_repro.solver.adaptive.edges.locate import POINTS, NoiseError, find_ed
 from paper_repro.solver.core.equation import Equation
 from paper_repro.solver.core.system import System
 
-# Roughness that is left in f acts on y like a random walk. This is its share of the tolerance.
+# Roughness that is left in f acts on y like a random walk. This is its fraction of the tolerance.
 _SHARE = 0.1
-# A good step is searched only if its error is above this share of the tolerance. The estimate can
-# be 20 times too low across many small kinks, and this leaves room for that.
+# A good step is searched only if its error is above this fraction of the tolerance. The estimate
+# can be 20 times too low across many small kinks, and this leaves room for that.
 _FAINT = 0.002
 # Until an edge is found, such steps are searched with gaps that double up to this many steps.
 _LONGEST_GAP = 32
-# A step above this share of the span is searched if it is twice as long as the last search.
+# A step above this fraction of the span is searched if it is twice as long as the last search.
 _LONG = 0.01
-# A probe keeps this share of a step away from the last edge, where f may be infinite.
+# A probe keeps this fraction of a step away from the last edge, where f may be infinite.
 OFF_EDGE = 1e-12
 # A rejected step is searched again if it is this many times shorter, since the probes are closer.
 _CLOSER = 4
@@ -30,11 +30,11 @@ _AHEAD = 1.1
 # Around an expected edge, the first interval is this many times the distance to it. That keeps the
 # edge off the probes, and the next edge out.
 _AROUND_GUESS = 1.7
-# Later intervals overlap by this share.
+# Later intervals overlap by this fraction.
 _OVERLAP = 0.1
 # This many dense edges in a row are taken for noise, such as the stairs of single precision.
 _DENSE_COUNT = 16
-# Edges are dense if they are this share of the span apart, on average.
+# Edges are dense if they are this fraction of the span apart, on average.
 _DENSE_SPACING = 1e-6
 # Each time that noise is met, this many times more roughness is left to the error estimate.
 _LENIENCY = 5
