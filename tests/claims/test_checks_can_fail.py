@@ -315,7 +315,7 @@ def test_verdict_follows_from_the_finding(met, beyond, verdict):
 @pytest.mark.parametrize("name", ["q", "q_tilde", "q_bar"])
 def test_consistency_fails_if_k_has_no_effect(name, datasets):
     data = datasets["consistency"]
-    same = {"consistency": data | {name: data[name][[-1] * len(data["k"])]}}
+    same = {"consistency": data | {key: data[key][[-1] * len(data["k"])] for key in (name, "k")}}
     assert CLAIMS[f"consistency-{name.replace('_', '-')}"].judge(same)["verdict"] == "fails"
 
 

@@ -42,7 +42,7 @@ def changes(entries: list[Entry]) -> list[str]:
 
 
 def main(job: Recipe) -> None:
-    """Save the ledger, and print its tally."""
+    """Save the ledger in its three formats."""
     from paper_repro.pipeline.report import claims_tex  # slow to load, and every run imports ledger
 
     entries = [entry for part in job.inputs for entry in read(Path(part))]
@@ -50,4 +50,3 @@ def main(job: Recipe) -> None:
     write(as_json, entries)
     write_text(as_html, tables.html_page(entries, changes(entries)))
     write_text(as_tex, claims_tex.tex(entries, changes(entries)))
-    print(tables.tally(entries), tables.TALLY_NOTE, *changes(entries), sep="\n")

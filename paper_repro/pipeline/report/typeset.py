@@ -13,7 +13,8 @@ _LATEX = {
     **dict.fromkeys(("tau hat", "Tau hat"), r"\hat{\tau}"),
     **{"tau*": r"\tau^*", "q tilde": r"\tilde{q}", "q bar": r"\bar{q}"},
     **{name: f"\\{name} " for name in ("alpha", "beta", "delta", "lambda", "pi", "Psi", "tau")},
-    **{name: f"\\{name} " for name in ("xi", "zeta", "sin", "cos", "exp", "arg")},
+    **{name: f"\\{name} " for name in ("xi", "zeta", "sin", "cos", "exp")},
+    "arg": r"\mathrm{arg}\,",
 }
 _NAME = "|".join(map(re.escape, _LATEX))
 _LATEX |= {"<=": r"\le ", ">=": r"\ge ", "+-": r"\pm ", "..": r",\ldots,"}
@@ -65,7 +66,7 @@ def _power_of_ten(match: re.Match[str]) -> str:
 
 def _latex(plain: str) -> str:
     latex = re.sub(_POWER_OF_TEN, _power_of_ten, re.sub(_SCRIPT, _script, plain))
-    latex = re.sub(r",(?=\d)", "{,}", latex)
+    latex = re.sub(r",(?=\d)", "{,}", latex)  # a thousands mark takes no space
     return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], latex)
 
 
