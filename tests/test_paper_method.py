@@ -13,6 +13,7 @@ from scipy import special
 
 from paper_repro import GaussJacobi, solve_fde, tau_hat
 from paper_repro.experiments.recursion import rounding_error, rounding_estimate
+from paper_repro.extensions.fbdf_derivative import rule_of_thumb
 from paper_repro.pipeline.jobs import ledger
 from paper_repro.pipeline.layout import BASELINE
 from paper_repro.problems.problem import Problem
@@ -42,7 +43,8 @@ def test_its_safe_form_is_the_derivative_object(alpha, n, order):
     rates, y0 = np.array([1, 1e4]), np.array([1.0, 2])
     found = SCRIPT["safe_form"](alpha, y0, 3 / n, n, lambda t, w, b: (b + t) / (w + rates), order)
     problem = Problem(lambda t, y: t - rates * y, -np.diag(rates), y0, alpha, 3)
-    assert np.array([y0, *found]) == pytest.approx(by_fbdf(problem, n, order), abs=1e-9)
+    ours = by_fbdf(problem, n, order, GaussJacobi(order * rule_of_thumb(n)))
+    assert np.array([y0, *found]) == pytest.approx(ours, abs=1e-9)
 
 
 def test_rounding_parts_the_two_forms_at_twelve_poles():

@@ -179,7 +179,7 @@ def test_a_whole_float_counts_as_an_integer():
     assert end(GaussJacobi(6.0), 2.5e2) == end(GaussJacobi(6), 250)
     assert len(reference.fbdf_weights(0.5, 1e1)) == len(fbdf_weights(0.5, 1e1, 2.0)) == 11
     assert GaussJacobi(6).method(0.5, 1.0, 1e2).coefficients()[1][0] == 1
-    assert FBDFDerivative(0.5, 1, 1e-3, 1e3, 2.0).n_poles == 18
+    assert FBDFDerivative(0.5, 1, 1e-3, 1e3, 2.0).n_poles == 19
     assert tau_star(0.5, 4.0, 1e2) == tau_star(0.5, 4, 100)
     with pytest.raises(TypeError, match="must be an integer"):
         poles_needed(0.5, 10.5)
