@@ -50,7 +50,8 @@ class Cause(Enum):
     )
     SHORT_PULSES = (
         "fun has several pulses that are shorter than about 1/50,000 of t_span, and a search could "
-        "miss others like them. Give the start and the end of each in breakpoints."
+        "miss others like them. Give the start and the end of each in breakpoints, or shorten "
+        "t_span."
     )
     TOO_MANY_STEPS = (
         "the solution varies so fast that the rest of t_span would take over ten million steps. "

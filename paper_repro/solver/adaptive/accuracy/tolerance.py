@@ -42,6 +42,11 @@ class Tolerance:
 
     A mass matrix mixes the components of each hidden derivative into one field. As for y, the
     default atol then does not follow the tails of that field.
+
+    Attributes
+    ----------
+    follows_small_components : bool
+        Whether the last `aim` gave some component an atol from its own peak.
     """
 
     def __init__(self, rtol: float, atol: Array | None, system: System) -> None:
@@ -78,9 +83,9 @@ class Tolerance:
         self._peaks = start[:shown].copy() if is_small else None
         self._least_peak = float(start[:shown].min())
         self._noise_floor = np.zeros(len(start))
-        self._owners = np.append(
-            np.arange(shown), system.hidden.owners if system.hidden else []
-        ).astype(int)
+        self._owners = np.arange(shown)  # for each component, the user's one that it belongs to
+        if system.hidden is not None:
+            self._owners = np.append(self._owners, system.hidden.owners)
         self.follows_small_components = False
         self._size = self._visible_peak = self._peak
         self._visible_from = system.t0 + INVISIBLE * (system.t_end - system.t0)
