@@ -41,7 +41,7 @@ class LogHandler(LogHandlerBase):
 
     def __post_init__(self) -> None:
         self._bar: tqdm[Any] | None = None
-        self._milestone = 0
+        self._milestone, self._said = 0, set[str]()
 
     def emit(self, record: logging.LogRecord) -> None:
         """Show what a user needs of one of Snakemake's records."""
@@ -69,7 +69,9 @@ class LogHandler(LogHandlerBase):
             self._bar = None
 
     def _say(self, text: str) -> None:
-        tqdm.write(text, file=sys.stderr)
+        if text not in self._said:  # the jobs of a batch, or an older Snakemake, repeat a failure
+            self._said.add(text)
+            tqdm.write(text, file=sys.stderr)
 
     def _advance(self, done: int, total: int) -> None:
         if sys.stderr.isatty():
