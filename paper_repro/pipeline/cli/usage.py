@@ -38,12 +38,11 @@ Options:
 def refuse_unknown(target: str, known: Collection[Any]) -> None:
     """Stop with one line if `target` is neither one of Snakemake's `known` rules nor a file."""
     rules = [rule.name for rule in known]
-    figures = [figure[:5] for figure in catalogue.PAPER_FIGURES]
     if "/" in target or target in rules or any(rule.is_producer(target) for rule in known):
         return
     number = re.fullmatch(r"(?:fig[a-z]*)?[ _.-]*(\d{1,2})(?:\D.*)?", target.lower())
     if number:
-        guesses = [name for name in figures if int(name[3:]) == int(number[1])]
+        guesses = [name for name in rules if name == f"fig{int(number[1]):02}"]
     elif target in catalogue.FIGURES:
         guesses = [f"figures/{target}.png"]
     else:

@@ -15,5 +15,4 @@ def run(experiment: str, parameters: dict[str, Any]) -> Data:
 
 def main(job: Recipe) -> Data:
     """Return the arrays of the job's experiment."""
-    print(f"{job.run}: {job.settings}")
     return run(job.run.removeprefix("experiments."), job.settings)

@@ -19,14 +19,13 @@ def summary(dag: Any) -> str:
     """Return what a run has made, the jobs' warnings, the verdicts, and where the report is."""
     made = [str(path) for job in dag.jobs if dag.finished(job) for path in job.output]
     wanted = [str(path) for job in dag.jobs for path in job.output]
-    logs = [str(path) for job in dag.jobs for path in job.log]
     parts = [
         *_listing("figures in figures/", made, ".png"),
         *_listing("data files in results/", made, ".npz"),
         *(path for path in made if path.startswith("results/") and path.endswith(_TABLES)),
     ]
     lines = [f"Made in {Path.cwd()}: {'; '.join(parts)}"] if parts else []
-    for log in (Path(name) for name in sorted(logs) if Path(name).exists()):
+    for log in sorted(Path(name) for job in dag.jobs for name in job.log if Path(name).exists()):
         text = log.read_text(errors="replace")
         lines += [line for line in text.splitlines() if line.startswith("Warning: ")]
     if "results/claims.json" in wanted:
