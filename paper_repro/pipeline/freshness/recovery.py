@@ -74,7 +74,8 @@ def _clear_remains(rules: Collection[Any]) -> None:
         for partial in folder.glob(".*.partial"):
             if (name := PARTIAL.fullmatch(partial.name)) and is_output(folder / name[1]):
                 partial.unlink(missing_ok=True)
-    for record in (_STATE / "metadata").rglob("*"):
+    # While another workflow holds a lock, it may be writing a record.
+    for record in () if any(_LOCKS.glob("*")) else (_STATE / "metadata").rglob("*"):
         if record.is_file() and not _is_record(record):
             record.unlink()
 

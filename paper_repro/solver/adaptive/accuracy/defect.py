@@ -88,20 +88,23 @@ def _first_surprise(
     explained = step.c * last * (last < NO_DECAY * earlier)
     bound = harmless + _INTERPOLATION * explained
     suspects = np.flatnonzero(~(abs(defects) <= bound).all(axis=1))
-
-    def first(group: Array) -> int | None:
-        # One solve clears a whole group. Its signs let smooth defects cancel, and not single ones.
-        defect = (uneven(len(group)) * (-1) ** np.arange(len(group))).dot(defects[group])
-        is_finite, residual = np.isfinite(defect).all(), defect[None].repeat(step.rule.s, 0)
-        if is_finite and largest(newton.response(step, residual) - allowed) <= 0:
-            return None
-        if len(group) == 1:
-            return int(group[0])
-        earlier = first(group[: len(group) // 2])
-        return first(group[len(group) // 2 :]) if earlier is None else earlier
-
-    index = first(suspects) if len(suspects) else None
+    index = _first_harmful(trial, defects, suspects, newton) if len(suspects) else None
     if index is None or noise is None:
         return index
     defects[abs(defects) <= _NOISES * step.c * noise()] = 0  # only now worth its calls of fun
-    return first(suspects)
+    return _first_harmful(trial, defects, suspects, newton)
+
+
+def _first_harmful(trial: Trial, defects: Array, rows: Array, newton: StageNewton) -> int | None:
+    """Return the first of these rows of `defects` that would move y by more than is allowed."""
+    # One solve clears all the rows. Its signs let smooth defects cancel, and not single ones.
+    defect = (uneven(len(rows)) * (-1) ** np.arange(len(rows))).dot(defects[rows])
+    step, allowed = trial.step, trial.solved.allowed + trial.errors
+    is_finite, residual = np.isfinite(defect).all(), defect[None].repeat(step.rule.s, 0)
+    if is_finite and largest(newton.response(step, residual) - allowed) <= 0:
+        return None
+    if len(rows) == 1:
+        return int(rows[0])
+    earlier, later = np.split(rows, [len(rows) // 2])
+    index = _first_harmful(trial, defects, earlier, newton)
+    return _first_harmful(trial, defects, later, newton) if index is None else index
