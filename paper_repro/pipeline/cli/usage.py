@@ -19,7 +19,7 @@ Targets:
   extras, claims  quick figures beyond the paper; the verdicts, in results/claims.json and .tex
   savings         the memory and time that the method saves (1 to 3 minutes)
   atlas           two heat maps on the choice of tau (some minutes)
-  benchmark       the solver against its peers (20 minutes; needs the benchmark extra)
+  benchmark       the solver against its peers (15 minutes; needs the benchmark extra)
   compare         your solver beside ours, with convergence tables:
                   --config 'compare={solvers: [mine.py], problems: [kink, my_problem.py]}'
   approximations  your poles beside the paper's: --config 'approximations={rules: [mine.py]}'
