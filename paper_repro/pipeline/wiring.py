@@ -31,6 +31,10 @@ ONE_THREAD = (
 )
 
 
+def _is_ours(rule: Any) -> bool:
+    return _LAUNCH in (rule.shellcmd or "")
+
+
 def connect(config: dict[str, Any], workflow: Any) -> Guard:
     """Check and complete the configuration in place, and put the workflow under the guard."""
     # The callers tell a command from Snakemake's API, and bare snakemake from ours.
@@ -60,7 +64,7 @@ class _Hook:
         os.environ["PAPER_REPRO_PYTHON"] = "python" if conda else sys.executable
         os.environ["PAPER_REPRO_LAUNCHER"] = str(PACKAGE / "pipeline" / "launch.py")
         # Under conda the jobs have their own libraries, which Snakemake watches.
-        self.guard = Guard(workflow, lambda rule: _LAUNCH in (rule.shellcmd or ""), not conda)
+        self.guard = Guard(workflow, _is_ours, not conda)
         if workflow.is_main_process:
             self._build, workflow._build_dag = workflow._build_dag, self._build_dag
         if is_command:
@@ -74,7 +78,8 @@ class _Hook:
         for target in () if self._is_module else workflow.dag_settings.targets:
             usage.refuse_unknown(target, workflow.rules)
         if self._is_first:
-            recovery.take_over(workflow.rules, unlock="--unlock" in sys.argv)
+            ours = [*filter(_is_ours, workflow.rules)]
+            recovery.take_over(workflow.rules, ours, unlock="--unlock" in sys.argv)
         self._is_first = False
         self.guard.watch(workflow.dag)
         self._build()

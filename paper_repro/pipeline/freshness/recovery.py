@@ -60,19 +60,16 @@ def _is_record(path: Path) -> bool:
         return False
 
 
-def _clear_remains(rules: Collection[Any]) -> None:
-    """Delete the locks and the partial files of these rules' outputs, and no one else's."""
-
-    def is_output(name: str | Path) -> bool:
-        return any(rule.is_producer(str(name)) for rule in rules)
-
+def _clear_remains(rules: Collection[Any], ours: Collection[Any]) -> None:
+    """Delete the locks of all this workflow's `rules`, and the partial files of `ours`."""
     for lock in _LOCKS.glob("*.output.lock"):  # another workflow may be running in this folder
-        if any(map(is_output, lock.read_text().splitlines())):
+        if any(rule.is_producer(name) for name in lock.read_text().splitlines() for rule in rules):
             lock.unlink()
             lock.with_name(lock.name.replace("output", "input")).unlink(missing_ok=True)
-    for folder in {Path(name).parent for rule in rules for name in rule.output}:
+    for folder in {Path(name).parent for rule in ours for name in rule.output}:
         for partial in folder.glob(".*.partial"):
-            if (name := PARTIAL.fullmatch(partial.name)) and is_output(folder / name[1]):
+            name = PARTIAL.fullmatch(partial.name)
+            if name and any(rule.is_producer(str(folder / name[1])) for rule in ours):
                 partial.unlink(missing_ok=True)
     # While another workflow holds a lock, it may be writing a record.
     for record in () if any(_LOCKS.glob("*")) else (_STATE / "metadata").rglob("*"):
@@ -80,8 +77,8 @@ def _clear_remains(rules: Collection[Any]) -> None:
             record.unlink()
 
 
-def take_over(rules: Collection[Any], unlock: bool) -> None:
-    """Register this run, and if no other is live, clear what dead ones left of these rules.
+def take_over(rules: Collection[Any], ours: Collection[Any], unlock: bool) -> None:
+    """Register this run, and if no other is live, clear what dead ones left of the workflow.
 
     With `unlock`, the user vouches that no run is live on another host.
     """
@@ -94,7 +91,7 @@ def take_over(rules: Collection[Any], unlock: bool) -> None:
         if dead:
             _stop_jobs_of(dead)
         if len(dead) == len(owners):
-            _clear_remains(rules)
+            _clear_remains(rules, ours)
             for owner in dead:
                 owner.unlink(missing_ok=True)
         own = (_OWNERS / f"{uuid.uuid4().hex}@{socket.gethostname()}").resolve()

@@ -65,7 +65,9 @@ def test_as_a_module_nothing_outside_the_prefix_is_touched(project, tmp_path):
     text = f"{text.replace('path/to/clone', str(project.path))}        {host}"
     folder = planted(tmp_path / "thesis/Snakefile", f'{text}    shell: "touch count.txt"\n').parent
     outside = [planted(folder / "results/raw/data.csv").parent, folder / "results"]
+    partial = planted(folder / ".count.txt.7.partial")  # of a rule of the host
     dates = [path.stat().st_mtime_ns for path in outside]
     bare(folder)
     assert "Nothing to be done" in bare(folder)
     assert [path.stat().st_mtime_ns for path in outside] == dates
+    assert partial.exists()
