@@ -57,13 +57,11 @@ class Table:
         """Keep the fastest of these results. With none, the run counts as past the limit."""
         return self._keep(self._row(series, run, results, errors))
 
-    def add_in_turns(
-        self, series: str, runs: list[Run], repeats: float, errors: Errors = None
-    ) -> None:
+    def add_in_turns(self, series: str, runs: list[Run], repeats: float) -> None:
         """Time runs whose ratio matters, in turns in one process."""
         each = measure(runs, probes.timing, self.time_limit, repeats * self.repeat_time)
         for run, results in zip(runs, each, strict=True):
-            self.add_results(series, run, results, errors)
+            self.add_results(series, run, results)
 
     def data(self) -> Data:
         """Return the arrays of an npz file."""

@@ -35,8 +35,10 @@ def version(name: str) -> str:
 
 
 def digest(path: Path) -> str | None:
-    """Return the SHA-256 of a file, or None if it cannot be read."""
+    """Return the SHA-256 of a file, or None if it is no ordinary file or cannot be read."""
     try:
+        if not path.is_file():  # opening a pipe would wait for its writer
+            return None
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:

@@ -13,6 +13,7 @@ def main(job: Recipe) -> None:
     rows = npz.load(data := Path(job.inputs[0]))
     markdown = comparison.comparison if data.stem == "compare" else scorecard.markdown
     formats = {".tex": convergence.tex, ".csv": comparison.spreadsheet}
-    for output in map(Path, job.outputs):
-        write_text(output, formats.get(output.suffix, markdown)(rows))
-    print(markdown(rows))
+    texts = [formats.get(Path(output).suffix, markdown)(rows) for output in job.outputs]
+    for output, text in zip(job.outputs, texts, strict=True):
+        write_text(Path(output), text)
+    print(texts[0])
